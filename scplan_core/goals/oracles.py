@@ -1,0 +1,150 @@
+"""Two oracles that work for any linear formulation: one to read, and one for speed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from scplan_core.budget import Budget
+from scplan_core.errors import OutOfTime
+from scplan_core.goals.task import Answer, Task
+from scplan_core.job import Job, ShadowPrices
+from scplan_core.plan import Plan
+from scplan_core.schema import Schema
+from scplan_core.solvers import solve_model
+from scplan_core.solvers.compiled import CompiledModel
+from scplan_core.solvers.highs import solve_program
+from scplan_core.solvers.program import Outcome, Program
+
+
+def min_max(block: Any, terms: list[Any]) -> Any:
+    """Linearise "minimise the largest term": minimise z, with z ≥ every term.
+
+    z may stand above the largest term, but minimising pushes it down until it touches one.
+    """
+    block.largest = pyo.Var()
+
+    @block.Constraint(range(len(terms)))
+    def above(block: Any, k: int) -> Any:
+        return block.largest >= terms[k]
+
+    return block.largest
+
+
+def state_task(model: Any, schema: Schema, task: Task, scale: float = 1.0) -> None:
+    """Put a task on a formulation, as the block `goal`, in place of any earlier one."""
+    model.del_component("goal")
+    model.goal = goal = pyo.Block()
+    losses = {o.name: o.sign * model.component(o.expression) for o in schema.objectives}
+    terms = [scale * term.of(losses) for term in task.terms]
+    goal.value = pyo.Objective(expr=terms[0] if len(terms) == 1 else min_max(goal, terms))
+
+    @goal.Constraint(list(task.limits))
+    def limit(_: Any, name: str) -> Any:
+        return losses[name] <= task.limits[name]
+
+
+def cleaned(job: Job, values: Callable[[str], Any]) -> Plan:
+    """A plan from each variable's flat values, without the solver's dust."""
+    plan = {}
+    for variable in job.instance.schema.variables:
+        array = np.reshape(values(variable.name), job.instance.shape(*variable.axes)).astype(float)
+        plan[variable.name] = np.where(array < 1e-10, 0.0, array)
+    return plan
+
+
+class FormulationOracle:
+    """States each task on the Pyomo model and hands it, as it is, to the job's solver.
+
+    `read` takes the plan from the solved model, where that is more than reading its variables.
+    """
+
+    workers = 1
+
+    def __init__(self, job: Job, model: Any, read: Callable[[Any], Plan] | None = None) -> None:
+        self.job, self.model = job, model
+        self.read = read or self._read_variables
+
+    def _read_variables(self, model: Any) -> Plan:
+        return cleaned(self.job, lambda name: [v.value for v in model.component(name).values()])
+
+    def __call__(self, task: Task, budget: Budget, start: Plan | None) -> Answer:
+        state_task(self.model, self.job.instance.schema, task, task.scale)
+        try:
+            outcome = solve_model(self.model, self.job.solver, budget)
+        except OutOfTime:
+            return Answer("time_limit")
+        plan = self.read(self.model) if outcome.has_plan else None
+        prices: ShadowPrices | None = None
+        if outcome.shadow_prices is not None:
+            named = outcome.shadow_prices.items()
+            own = {name: rows for name, rows in named if not name.startswith("goal.")}
+            prices = scaled_prices(own, 1 / task.scale)
+        return Answer(outcome.stop, plan, outcome.scaled(1 / task.scale).bound, prices)
+
+
+def scaled_prices(prices: ShadowPrices, factor: float) -> ShadowPrices:
+    return {
+        name: {labels: factor * price + 0.0 for labels, price in rows.items()}
+        for name, rows in prices.items()
+    }
+
+
+class MatrixOracle:
+    """Compiles the Pyomo model once, and gives HiGHS each task as arrays, two at a time.
+
+    A model's fast solver can subclass this and replace `solve`.
+    """
+
+    workers = 2
+
+    def __init__(self, job: Job, model: Any) -> None:
+        self.job = job
+        self.compiled = CompiledModel(model, job.budget)
+        self.losses = {}
+        for objective in job.instance.schema.objectives:
+            # The constant rides along as the last entry, so that terms can be summed as arrays.
+            form = np.append(*self.compiled.linear(model.component(objective.expression).expr))
+            self.losses[objective.name] = objective.sign * form
+
+    def program(self, task: Task) -> Program:
+        """The task as a programme whose value is `task.scale` times the task's.
+
+        The limits are further rows. Several terms add a row each, and a last column for their
+        maximum.
+        """
+        program = self.compiled.program
+        for name, limit in task.limits.items():
+            program = program.with_rows([self.losses[name][:-1]], limit - self.losses[name][-1])
+        terms = np.zeros((len(task.terms), len(program.cost) + 1))
+        for row, term in zip(terms, task.terms):
+            row += replace(term, constant=0.0).of(self.losses)
+            row[-1] += term.constant
+        terms *= task.scale
+        if len(terms) == 1:
+            return replace(program, cost=terms[0, :-1], offset=float(terms[0, -1]))
+        largest = np.append(np.zeros(len(program.row_lower)), np.full(len(terms), -1.0))
+        program = program.with_rows(terms[:, :-1], -terms[:, -1])
+        return program.with_columns(largest[:, None], 1.0, lower=-np.inf)
+
+    def vector(self, plan: Plan, program: Program) -> np.ndarray:
+        """A plan by column, with NaN for the columns that are not part of a plan."""
+        x = np.full(len(program.cost), np.nan)
+        for name, values in plan.items():
+            x[self.compiled.columns[name]] = np.ravel(values)
+        return x
+
+    def plan(self, x: np.ndarray) -> Plan:
+        return cleaned(self.job, lambda name: x[self.compiled.columns[name]])
+
+    def solve(self, task: Task, program: Program, budget: Budget, start: Plan | None) -> Outcome:
+        x = None if start is None else self.vector(start, program)
+        return solve_program(program, budget, start=x)
+
+    def __call__(self, task: Task, budget: Budget, start: Plan | None) -> Answer:
+        outcome = self.solve(task, self.program(task), budget, start).scaled(1 / task.scale)
+        plan = None if outcome.x is None else self.plan(outcome.x)
+        prices = None if outcome.duals is None else self.compiled.by_constraint(outcome.duals)
+        return Answer(outcome.stop, plan, outcome.bound, prices)

@@ -1,0 +1,135 @@
+"""The one question that every goal asks, again and again, of whatever can answer it.
+
+A `Task` says: make the largest of these linear terms in the objectives as small as possible,
+with no objective past its limit. Objectives enter as losses (see `Objective.loss`), so less is
+always better. An `Oracle` answers tasks: a solver does, and so can a model's own algorithm.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from scplan_core.budget import NOISE, Budget
+from scplan_core.job import Job, ShadowPrices
+from scplan_core.plan import Plan
+from scplan_core.solvers.program import Stop
+
+
+@dataclass(frozen=True)
+class Term:
+    """A weighted sum of losses, plus a constant."""
+
+    weights: Mapping[str, float]
+    constant: float = 0.0
+
+    def of(self, losses: Mapping[str, Any]) -> Any:
+        """The term's value; losses may be numbers, arrays or Pyomo expressions."""
+        return sum((w * losses[name] for name, w in self.weights.items()), start=self.constant)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Minimise the largest of `terms`, keeping each loss named in `limits` at or below it."""
+
+    terms: Sequence[Term]
+    limits: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def best(cls, objective: str, limits: Mapping[str, float] | None = None) -> "Task":
+        return cls([Term({objective: 1.0})], limits or {})
+
+    @classmethod
+    def worst(cls, objective: str) -> "Task":
+        return cls([Term({objective: -1.0})])
+
+    def value(self, losses: Mapping[str, float]) -> float:
+        return max(term.of(losses) for term in self.terms)
+
+    def allows(self, losses: Mapping[str, float]) -> bool:
+        return all(losses[k] <= top + NOISE * max(1, abs(top)) for k, top in self.limits.items())
+
+    @property
+    def scale(self) -> float:
+        """What to multiply the terms by for a solver, whose tolerances swamp weights like 1e-7."""
+        sizes = [abs(w) for term in self.terms for w in term.weights.values() if w] or [1.0]
+        return min(1 / min(sizes), 1e6 / max(sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """How an oracle stopped, its best plan if it has one, and a lower bound on the task's value."""
+
+    stop: Stop
+    plan: Plan | None = None
+    bound: float | None = None
+    shadow_prices: ShadowPrices | None = None
+
+
+class Oracle(Protocol):
+    """Answers tasks on one instance. `workers` says how many it can take at once, in threads."""
+
+    workers: int
+
+    def __call__(self, task: Task, budget: Budget, start: Plan | None) -> Answer:
+        """`start`, if given, is a feasible plan within the task's limits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A plan with its objectives, as the evaluator gives them, and the same as losses."""
+
+    plan: Plan
+    objectives: Mapping[str, float]
+    losses: Mapping[str, float]
+
+    @classmethod
+    def of(cls, job: Job, plan: Plan) -> "Point":
+        values = job.evaluate(plan).objectives
+        losses = {o.name: o.loss(values[o.name]) for o in job.instance.schema.objectives}
+        return cls(plan, values, losses)
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """An answer after evaluation: the best point known for the task, and whether it is proven."""
+
+    stop: Stop
+    point: Point | None
+    bound: float | None
+    proven: bool
+    shadow_prices: ShadowPrices | None = None
+
+
+def ask(
+    job: Job, oracle: Oracle, task: Task, budget: Budget, known: Iterable[Point] = ()
+) -> Finding:
+    """Put a task to the oracle, from the best of the `known` points, and never do worse."""
+
+    def value(point: Point) -> float:
+        return task.value(point.losses)
+
+    best = min((point for point in known if task.allows(point.losses)), key=value, default=None)
+    answer = oracle(task, budget, best.plan if best else None)
+    if answer.plan is not None:
+        found = Point.of(job, answer.plan)
+        best = found if best is None else min(found, best, key=value)
+    proven = best is not None and budget.proves(value(best), answer.bound)
+    return Finding(answer.stop, best, answer.bound, proven, answer.shadow_prices)
+
+
+def in_turns(
+    steps: Sequence[Callable[[Budget], Finding]], workers: int, budget: Budget
+) -> list[Finding]:
+    """Run independent steps on `workers` threads, each with a fair share of the time left."""
+
+    def run(position: int) -> Finding:
+        return steps[position](budget.share(min(1.0, workers / (len(steps) - position))))
+
+    if workers == 1:
+        return [run(position) for position in range(len(steps))]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return list(pool.map(run, range(len(steps))))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C does not wait

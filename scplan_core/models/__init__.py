@@ -1,0 +1,48 @@
+"""The registry of models. Each is a package whose `MODEL` is a `Model`."""
+
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from typing import TYPE_CHECKING
+
+from scplan_core.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from scplan_core.models.definition import Model
+
+BUILT_IN = (
+    "three_echelon",
+    "reliable_distribution",
+    "closed_loop",
+    "location_routing",
+    "aggregate_planning",
+)
+ENTRY_POINT_GROUP = "scplan.models"
+
+_registered: dict[str, "Model"] = {}
+
+
+def register(model: "Model") -> None:
+    """Add a model for this process. An installed package uses the entry point `scplan.models`."""
+    if model.name in BUILT_IN:
+        raise InputError(f"the model name {model.name!r} is taken")
+    _registered[model.name] = model
+
+
+@cache
+def _plugins() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def model_names() -> list[str]:
+    """The names of all models."""
+    return list(dict.fromkeys([*BUILT_IN, *_registered, *_plugins()]))
+
+
+def get_model(name: object) -> "Model":
+    """The model of this name."""
+    if name in BUILT_IN:
+        return import_module(f"{__name__}.{name}").MODEL
+    if not isinstance(name, str) or name not in model_names():
+        raise InputError(unknown("model", name, model_names()))
+    return _registered[name] if name in _registered else _plugins()[name].load()

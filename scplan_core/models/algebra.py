@@ -1,0 +1,86 @@
+"""The start of every formulation: a Pyomo model with the schema's sets, data and variables."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from scplan_core.budget import Budget
+from scplan_core.errors import OutOfTime
+from scplan_core.instance import Instance
+from scplan_core.schema import Parameter
+
+_DOMAINS = {
+    "continuous": pyo.NonNegativeReals,
+    "integer": pyo.NonNegativeIntegers,
+    "binary": pyo.Binary,
+}
+_building_budget: ContextVar[Budget | None] = ContextVar("building_budget", default=None)
+
+
+@contextmanager
+def building_within(budget: Budget) -> Iterator[None]:
+    """In this block, a model from `declare` stops growing once the budget has expired."""
+    token = _building_budget.set(budget)
+    try:
+        yield
+    finally:
+        _building_budget.reset(token)
+
+
+class _TimedModel(pyo.ConcreteModel):
+    def add_component(self, name: str, component: Any) -> None:
+        budget = _building_budget.get()
+        if budget and budget.expired:
+            raise OutOfTime("the time limit passed while the model was being built")
+        super().add_component(name, component)
+
+
+def declare(
+    instance: Instance,
+    *,
+    variables: bool = True,
+    skip: Callable[[Parameter], bool] = lambda _: False,
+) -> Any:
+    """A model with `m.plant`, `m.demand[k, t]`, `m.produce[i, t]` and so on, indexed by label.
+
+    `skip` picks the parameters that the formulation does not use as they are.
+    """
+    schema = instance.schema
+    m = _TimedModel(name=schema.model)
+    axes = [index_set.name for index_set in schema.sets]
+    axes += [axis for name in instance.parameters for axis in schema.parameter(name).axes]
+    for axis in dict.fromkeys(axes):
+        m.add_component(axis, pyo.Set(initialize=instance.labels[axis]))
+    for name, array in instance.parameters.items():
+        if not skip(schema.parameter(name)):
+            m.add_component(name, parameter(m, schema.parameter(name).axes, array))
+    for variable in schema.variables if variables else ():
+        sets = [m.component(axis) for axis in variable.axes]
+        m.add_component(variable.name, pyo.Var(*sets, domain=_DOMAINS[variable.kind]))
+    return m
+
+
+def parameter(m: Any, axes: tuple[str, ...], array: np.ndarray) -> Any:
+    """An array as a Pyomo parameter over these sets of the model."""
+    if not axes:
+        return pyo.Param(initialize=float(array))
+    sets = [m.component(axis) for axis in axes]
+    keys = product(*sets) if len(sets) > 1 else sets[0]
+    return pyo.Param(*sets, initialize=dict(zip(keys, array.ravel().tolist())))
+
+
+def previous(variable: Any, *index: str, lag: int = 1, first: Any = 0) -> Any:
+    """The variable `lag` periods before the last label of `index`; `first` before the horizon."""
+    periods = variable.model().period
+    position = periods.ord(index[-1]) - lag
+    return variable[*index[:-1], periods.at(position)] if position >= 1 else first
+
+
+def priced(price: Any, quantity: Any) -> Any:
+    """Σ price · quantity, for a parameter and a variable with the same axes."""
+    return pyo.quicksum(price[index] * quantity[index] for index in quantity)

@@ -1,0 +1,1 @@
+"""Search loops that know no model."""

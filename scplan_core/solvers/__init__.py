@@ -1,0 +1,43 @@
+"""One way to solve a Pyomo model, with the same options and answers on every solver."""
+
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+
+from scplan_core.budget import Budget
+from scplan_core.solvers.compiled import CompiledModel
+from scplan_core.solvers.external import require_solver, solve_externally
+from scplan_core.solvers.highs import solve_program
+from scplan_core.solvers.program import Outcome, Program
+
+__all__ = ["Budget", "Outcome", "solve_model"]
+
+
+def solve_model(
+    model: Any, solver: str = "highs", budget: Budget | None = None, *, relax: bool = False
+) -> Outcome:
+    """Solve a linear Pyomo model with one active objective, and load the plan if there is one.
+
+    `solver` is `highs`, `glpk` or any other that Pyomo knows. With `relax`, whole numbers are not
+    required, so the value is the LP bound. Values, bounds and duals follow the objective's sense.
+    """
+    require_solver(solver)
+    budget = budget or Budget()
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    sign = 1.0 if objective.sense == pyo.minimize else -1.0
+    compiled = CompiledModel(model, budget)
+    cost, offset = compiled.linear(objective.expr)
+    program: Program = replace(compiled.program, cost=sign * cost, offset=sign * offset)
+    if relax:
+        program = program.relaxed()
+    if solver == "highs":
+        outcome = solve_program(program, budget)
+    else:
+        outcome = solve_externally(program, solver, budget)
+    if outcome.x is not None:
+        compiled.load(outcome.x)
+    outcome = outcome.scaled(sign)
+    if outcome.duals is None:
+        return outcome
+    return replace(outcome, shadow_prices=compiled.by_constraint(outcome.duals))

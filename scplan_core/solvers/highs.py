@@ -1,0 +1,140 @@
+"""HiGHS on a `Program`. Each call has a solver of its own, so calls can run in threads."""
+
+import math
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from scplan_core.budget import Budget
+from scplan_core.errors import SolverError
+from scplan_core.solvers.program import Outcome, Program, Stop, made_whole
+
+GRACE_SECONDS = 0.5
+THREAD_NAME = "scplan-highs"
+
+_STOPS: dict[str, Stop] = {
+    "kOptimal": "optimal",
+    "kTimeLimit": "time_limit",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+}
+
+
+def solve_program(
+    program: Program,
+    budget: Budget,
+    *,
+    start: np.ndarray | None = None,
+    basis: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Minimise a programme within the budget.
+
+    `start` is a plan for a MILP to begin from, with NaN for the columns that HiGHS should fill
+    in. `basis` is an earlier outcome's, for an LP of the same shape. `options` are HiGHS's own.
+    """
+    outcome = _solve(program, budget, start, basis, options or {})
+    polishing = replace(budget, deadline=budget.deadline + GRACE_SECONDS)
+    return made_whole(program, outcome, lambda rest: _solve(rest, polishing, None, None, {}))
+
+
+def _solve(
+    program: Program,
+    budget: Budget,
+    start: np.ndarray | None,
+    basis: Any,
+    options: Mapping[str, Any],
+) -> Outcome:
+    if budget.expired:
+        return Outcome("time_limit")
+    highs = _loaded(program)
+    is_milp = bool(program.integer.any())
+    if start is not None and is_milp:
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        highs.setSolution(len(known), known, start[known])
+    if basis is not None:
+        highs.setBasis(basis)
+    chosen = {"threads": 1, "mip_rel_gap": budget.gap, "time_limit": budget.seconds_left, **options}
+    for name, value in chosen.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS refused the option {name} = {value!r}")
+
+    latest = [Outcome("time_limit")]
+
+    def keep(event: Any) -> None:
+        found = event.data_out
+        bound = _if_finite(found.mip_dual_bound)
+        x = np.array(found.mip_solution)
+        latest[0] = Outcome("time_limit", found.objective_function_value, bound, x)
+
+    if is_milp:
+        highs.cbMipImprovingSolution.subscribe(keep)
+    if not _ran_in_time(highs, budget):
+        return latest[0]
+    status = highs.getModelStatus().name
+    if status == "kUnboundedOrInfeasible":
+        any_plan = _solve(replace(program, cost=0 * program.cost), budget, None, None, {})
+        return Outcome("unbounded" if any_plan.has_plan else any_plan.stop)
+    return _outcome(highs, _STOPS.get(status, "other"), is_milp)
+
+
+def _loaded(program: Program) -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    matrix = program.matrix
+    status = highs.passModel(
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model; its numbers may be too large: use larger units")
+    return highs
+
+
+def _ran_in_time(highs: Any, budget: Budget) -> bool:
+    """Run in a thread, so that Ctrl-C and the deadline hold even when HiGHS is slow to look up."""
+    worker = threading.Thread(target=highs.run, name=THREAD_NAME)
+    worker.start()
+    last_moment = replace(budget, deadline=budget.deadline + GRACE_SECONDS)
+    try:
+        while worker.is_alive() and not last_moment.expired:
+            worker.join(0.1)
+    finally:
+        overran = worker.is_alive()
+        if overran:
+            highs.setOptionValue("time_limit", 0.0)
+    return not overran
+
+
+def _outcome(highs: Any, stop: Stop, is_milp: bool) -> Outcome:
+    if stop in ("infeasible", "unbounded"):
+        return Outcome(stop)
+    info = highs.getInfo()
+    bound = _if_finite(info.mip_dual_bound) if is_milp else None
+    if stop != "optimal" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Outcome(stop, bound=bound)
+    solution, value = highs.getSolution(), info.objective_function_value
+    x = np.array(solution.col_value)
+    if is_milp or stop != "optimal":
+        return Outcome(stop, value, bound, x)
+    return Outcome(stop, value, value, x, np.array(solution.row_dual), basis=highs.getBasis())
+
+
+def _if_finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
