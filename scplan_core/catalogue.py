@@ -1,6 +1,6 @@
 """Instances that need no file: bundled, generated, or built from Python values."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -12,23 +12,17 @@ from scplan_core.models import get_model, model_names
 from scplan_core.solving import checked_reading, checked_seed
 
 
-def _examples() -> dict[str, Callable[[], Instance]]:
-    return {
-        name: make for model in model_names() for name, make in get_model(model).examples.items()
-    }
-
-
 def examples() -> list[str]:
     """The names of the bundled instances."""
-    return list(_examples())
+    return [name for model in model_names() for name in get_model(model).examples]
 
 
 def example(name: str) -> Instance:
     """A bundled instance, such as `paper-mill`."""
-    known = _examples()
-    if name not in known:
-        raise InputError(unknown("example", name, known))
-    return known[name]()
+    for model in model_names():
+        if name in (known := get_model(model).examples):
+            return known[name]()
+    raise InputError(unknown("example", name, examples()))
 
 
 def generate(

@@ -1,8 +1,11 @@
-"""Sphinx hooks: the launch buttons, and labs as handouts without their solutions."""
+"""Sphinx hooks: launch buttons, alt text, and labs as handouts without their solutions."""
 
 from typing import Any
 
 import nbformat
+from myst_nb.core.render import NbElementRenderer
+
+_render_image = NbElementRenderer.render_image
 
 
 def configure_theme(app: Any, config: Any) -> None:
@@ -31,7 +34,16 @@ def hide_solutions(app: Any, page: str, source: list[str]) -> None:
     source[0] = nbformat.writes(lab)
 
 
+def render_image_with_alt(renderer: Any, data: Any) -> list[Any]:
+    """MyST-NB takes a figure's size from its output, but not the alt text that is there too."""
+    images = _render_image(renderer, data)
+    if alt := data.output_metadata.get(data.mime_type, {}).get("alt"):
+        images[0]["alt"] = alt
+    return images
+
+
 def setup(app: Any) -> dict[str, bool]:
+    NbElementRenderer.render_image = render_image_with_alt
     app.connect("config-inited", configure_theme)
     app.connect("source-read", hide_solutions)
     return {"parallel_read_safe": True}
