@@ -1,0 +1,60 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/getting_started
+      - file: notebooks/guide/own_data
+  - caption: 1. Production and distribution
+    chapters:
+      - file: notebooks/three_echelon/01_model
+      - file: notebooks/three_echelon/02_compromise
+  - caption: 2. Reliable distribution
+    chapters:
+      - file: notebooks/reliable_distribution/01_model
+      - file: notebooks/reliable_distribution/02_genetic_algorithms
+      - file: notebooks/reliable_distribution/03_experiment
+  - caption: 3. A fuzzy closed loop
+    chapters:
+      - file: notebooks/closed_loop/01_paper_mill
+      - file: notebooks/closed_loop/02_genetic_algorithm
+      - file: notebooks/closed_loop/03_experiment
+  - caption: 4. Location, routing and inventory
+    chapters:
+      - file: notebooks/location_routing/01_model
+      - file: notebooks/location_routing/02_linearisations
+      - file: notebooks/location_routing/03_genetic_algorithm
+      - file: notebooks/location_routing/04_beyond
+  - caption: 5. Aggregate planning
+    chapters:
+      - file: notebooks/aggregate_planning/01_model
+      - file: notebooks/aggregate_planning/02_exact_front
+      - file: notebooks/aggregate_planning/03_algorithms
+      - file: notebooks/aggregate_planning/04_experiment
+  - caption: Methods
+    chapters:
+      - file: notebooks/methods/trade_offs
+      - file: notebooks/methods/linearisation
+      - file: notebooks/methods/response_surfaces
+      - file: notebooks/methods/taguchi
+      - file: notebooks/methods/comparing_algorithms
+      - file: notebooks/methods/does_the_plan_hold_up
+  - caption: Teaching
+    chapters:
+      - file: book/instructors
+      - glob: notebooks/labs/lab*
+  - caption: Reference
+    chapters:
+      - file: notebooks/reference/scorecard
+      - file: docs/benchmarks
+      - file: book/notation
+      - file: book/glossary
+      - file: book/command_line
+      - file: book/api
+      - file: book/files
+      - file: book/experiments
+      - file: book/references
+  - caption: Contributing
+    chapters:
+      - file: docs/architecture
+      - file: docs/adding_a_paper

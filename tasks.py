@@ -1,0 +1,155 @@
+"""The project's chores. Needs only Python: the first use makes `.venv` and installs the rest."""
+
+import argparse
+import hashlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+LABS = ROOT / "notebooks" / "labs"
+WITHOUT_ADDRESS = (
+    "# Once `_config.yml` has the repository's address, this cell installs scplan on Colab."
+)
+
+
+def own_environment() -> Path:
+    """The interpreter of `.venv`, which is made or brought up to date first if need be."""
+    python = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    wanted, stamp = hashlib.sha256(recipe + bytes(ROOT)).hexdigest(), VENV / "installed.txt"
+    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return python
+    print("Setting up .venv; the first time takes a few minutes.", flush=True)
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    run(python, "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", ".[dev]")
+    stamp.write_text(wanted)
+    return python
+
+
+def run(python: Path, *arguments: str, **variables: str) -> None:
+    """Run Python in the project's folder, and end as it does if it fails."""
+    path = os.pathsep.join([str(python.parent), os.environ.get("PATH", "")])
+    environment = {**os.environ, "PATH": path, "PYTHONUTF8": "1", **variables}
+    if status := subprocess.call([str(python), *arguments], cwd=ROOT, env=environment):
+        sys.exit(status)
+
+
+def book(python: Path, arguments: list[str]) -> None:
+    """run every notebook and build the book into _build/html"""
+    write_install_cells(ROOT)
+    shutil.rmtree(ROOT / "_build", ignore_errors=True)
+    build = "from jupyter_book.cli.main import main; main()"
+    run(python, "-c", build, "build", ".", "-W", "--keep-going", *arguments, SCPLAN_STILLS="1")
+    print(f"The book is at {(ROOT / '_build' / 'html' / 'index.html').as_uri()}")
+
+
+def install_cell(address: str) -> str:
+    if not address:
+        return WITHOUT_ADDRESS
+    return (
+        "from importlib.util import find_spec\n\n"
+        'if find_spec("scplan_core") is None:  # as on Colab\n'
+        f'    %pip install --quiet "scplan[glpk] @ git+{address}"'
+    )
+
+
+def write_install_cells(root: Path) -> None:
+    """Make each notebook's install cell follow the repository's address in `_config.yml`."""
+    config = (root / "_config.yml").read_text(encoding="utf-8")
+    setting = re.search(r"^repository:\s+url: *[\"']?([^\s\"']*)", config, re.MULTILINE)
+    lines = install_cell(setting[1] if setting else "").splitlines(keepends=True)
+    for path in sorted((root / "notebooks").glob("*/*.ipynb")):
+        notebook = json.loads(path.read_text(encoding="utf-8"))
+        for cell in notebook["cells"]:
+            if "install" in cell["metadata"].get("tags", ()) and cell["source"] != lines:
+                cell["source"] = lines
+                text = json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+                write_whole(path, text.encode())
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_bytes(content)
+    draft.replace(path)
+
+
+def test(python: Path, arguments: list[str]) -> None:
+    """run the tests; further arguments go to pytest"""
+    run(python, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments)
+
+
+def lint(python: Path, arguments: list[str]) -> None:
+    """run ruff on all code and mypy on the source"""
+    run(python, "-m", "ruff", "check")
+    run(python, "-m", "ruff", "format", "--check")
+    run(python, "-m", "mypy")
+
+
+def lab(python: Path, arguments: list[str]) -> None:
+    """open the notebooks in JupyterLab; further arguments go to it"""
+    run(python, "-m", "jupyterlab", "--ServerApp.preferred_dir=notebooks", *arguments)
+
+
+def bench(python: Path, arguments: list[str]) -> None:
+    """run all benchmarks, or `bench NAME [PART]` for one"""
+    scripts = sorted((ROOT / "benchmarks").glob("*.py"))
+    names = [path.stem for path in scripts if "__main__" in path.read_text(encoding="utf-8")]
+    if arguments and arguments[0] not in names:
+        sys.exit(f"There is no benchmark {arguments[0]!r}; choose from {', '.join(names)}.")
+    for name in arguments[:1] or names:
+        run(python, f"benchmarks/{name}.py", *arguments[1:])
+
+
+def course(python: Path, arguments: list[str]) -> None:
+    """`course FOLDER` lays out an nbgrader course, and keeps any file that is there"""
+    if len(arguments) != 1:
+        sys.exit("Name one folder: python tasks.py course FOLDER")
+    folder = Path(arguments[0]).resolve()
+    copies = {folder / "nbgrader_config.py": LABS / "nbgrader_config.py"}
+    for path in sorted(LABS.glob("*.ipynb")):
+        copies[folder / "source" / path.stem / path.name] = path
+    for target, original in copies.items():
+        name = target.relative_to(folder)
+        try:
+            if not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                write_whole(target, original.read_bytes())
+                print(f"wrote {name}")
+            elif target.read_bytes() != original.read_bytes():
+                print(f"kept your version of {name}")
+        except OSError as error:
+            sys.exit(f"{target} cannot be written: {error.strerror}")
+    print(f"The course is in {folder}. Run nbgrader there, from {python.parent}.")
+
+
+def main() -> None:
+    tasks = {task.__name__: task for task in (book, test, lint, lab, bench, course)}
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="tasks:\n" + "\n".join(f"  {name:<8}{task.__doc__}" for name, task in tasks.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "--no-venv", action="store_true", help="use this Python as it is, as in a conda environment"
+    )
+    parser.add_argument("task", choices=tasks)
+    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="what the task takes")
+    options = parser.parse_args()
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("scplan needs Python 3.11 or later.")
+    try:
+        python = Path(sys.executable) if options.no_venv else own_environment()
+        tasks[options.task](python, options.arguments)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+if __name__ == "__main__":
+    main()
