@@ -1,0 +1,113 @@
+"""The scorecard: every paper's claims, as values, as text and as a table for a page."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from html import escape
+from typing import get_args
+
+import pandas as pd
+
+from scplan_core.experiments.claims import Claim, Value, Verdict
+from scplan_core.experiments.papers import get_paper, paper_names
+
+VERDICTS = get_args(Verdict)
+MARKS = dict(zip(VERDICTS, "✓✗?"))
+
+
+def scorecard(model: str | None = None) -> list[Claim]:
+    """The claims of one paper or of all, each with its verdict; computed once in a process."""
+    models = paper_names() if model is None else [model]
+    return [claim for name in models for claim in _claims_of(name)]
+
+
+@cache
+def _claims_of(model: str) -> tuple[Claim, ...]:
+    return tuple(replace(claim, model=model) for claim in get_paper(model).claims())
+
+
+def scorecard_frame(model: str | None = None) -> pd.DataFrame:
+    """The scorecard as a DataFrame, one row a claim."""
+    return pd.DataFrame([claim.record() for claim in scorecard(model)])
+
+
+def claims_table(model: str) -> "ClaimsTable":
+    """A paper's claims, laid out for a notebook or a terminal."""
+    return ClaimsTable(scorecard(model))
+
+
+@dataclass(frozen=True, repr=False)
+class ClaimsTable:
+    claims: Sequence[Claim]
+
+    def __repr__(self) -> str:
+        indent = " " * 4
+        lines = []
+        for claim in self.claims:
+            printed, ours, tolerance = _figures(claim)
+            within = f" (tolerance {tolerance})" if tolerance else ""
+            parts = [
+                f"{claim.claim} [{claim.where}]",
+                f"{indent}{claim.verdict.upper()}: printed {printed}, ours {ours}{within}",
+                indent + claim.note,
+            ]
+            lines += [textwrap.fill(p, 100, subsequent_indent=indent) for p in parts if p.strip()]
+        return "\n".join([*lines, tally(self.claims)])
+
+    def _repr_html_(self) -> str:
+        def cell(tag: str, html: str, side: str) -> str:
+            return f'<{tag} style="text-align:{side};vertical-align:top">{html}</{tag}>'
+
+        def row(tag: str, *cells: str) -> str:
+            sides = ("left", "right", "right", "left")
+            return f"<tr>{''.join(cell(tag, html, side) for html, side in zip(cells, sides))}</tr>"
+
+        rows = []
+        for claim in self.claims:
+            printed, ours, tolerance = _figures(claim)
+            small = escape(f"{claim.where}. {claim.note}".strip())
+            rows.append(
+                row(
+                    "td",
+                    f"{escape(claim.claim)}<br><small>{small}</small>",
+                    printed + (f"<br><small>±{tolerance}</small>" if tolerance else ""),
+                    ours,
+                    f"{MARKS[claim.verdict]}&nbsp;{claim.verdict}",
+                )
+            )
+        head = row("th", "claim", "printed", "ours", "verdict")
+        return (
+            '<table class="dataframe" style="table-layout:auto;width:100%">'
+            f"<thead>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
+        )
+
+
+def tally(claims: Sequence[Claim]) -> str:
+    counts = Counter(claim.verdict for claim in claims)
+    return f"{len(claims)} claims; " + ", ".join(f"{v}: {counts[v]}" for v in VERDICTS)
+
+
+def _figures(claim: Claim) -> tuple[str, str, str]:
+    """The printed value, ours with enough digits to judge it by, and the tolerance if any."""
+    digits = 4
+    if claim.tolerance and claim.computed:
+        while digits < 10 and abs(claim.computed) > claim.tolerance * 10 ** (digits - 1):
+            digits += 1
+    tolerance = _shown(claim.tolerance, 2) if claim.tolerance else ""
+    return (
+        _shown(claim.printed, 7 if digits < 7 else digits),
+        _shown(claim.computed, digits),
+        tolerance,
+    )
+
+
+def _shown(value: Value, digits: int) -> str:
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if abs(value) >= 1e12:
+        return f"{value:.{min(digits, 6)}g}"
+    return f"{value:,.0f}" if abs(value) >= 10**digits else f"{value + 0.0:,.{digits}g}"
