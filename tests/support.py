@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -30,3 +32,10 @@ def public_data():
     if not os.environ.get("SCPLAN_PUBLIC_DATA"):
         pytest.skip("SCPLAN_PUBLIC_DATA is not set")
     return Path(os.environ["SCPLAN_PUBLIC_DATA"])
+
+
+def scplan(*arguments, **variables):
+    """Run the real command line, with these further environment variables."""
+    command = [sys.executable, "-m", "scplan_core", *map(str, arguments)]
+    environment = {**os.environ, **variables}
+    return subprocess.run(command, capture_output=True, encoding="utf-8", env=environment)
