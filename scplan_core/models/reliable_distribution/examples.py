@@ -1,0 +1,46 @@
+"""A small invented instance."""
+
+import numpy as np
+
+from scplan_core.instance import Instance
+from scplan_core.models.reliable_distribution.schema import SCHEMA
+
+
+def appliance_maker() -> Instance:
+    """Fridges and ovens for three shops over three months, in euros, hours and cubic metres.
+
+    A lane's costs grow with its length, and its reliability falls. The express carrier charges
+    more than the economy one and is late less often. November's orders exceed what the plants
+    can make in a month.
+    """
+    sets = {
+        "plant": ["Eastworks", "Westworks"],
+        "dc": ["Junction", "Harbour"],
+        "customer": ["Ashby", "Brook", "Cliffe"],
+        "product": ["fridge", "oven"],
+        "mode": ["economy", "express"],
+        "period": ["October", "November", "December"],
+    }
+    parameters = {
+        "production_cost": [[[60, 60, 62], [68, 68, 70]], [[50, 50, 52], [44, 44, 46]]],
+        "setup_cost": [[300, 350], [250, 200]],
+        "setup_time": [[10, 12], [8, 6]],
+        "unit_time": [[1.5, 2.0], [1.2, 1.0]],
+        "available_time": [[230, 230, 230], [170, 170, 170]],
+        "volume": [1.0, 0.5],
+        "holding_cost": [[4, 5], [2, 3]],
+        "demand": [
+            [[40, 75, 35], [30, 60, 30], [35, 70, 40]],
+            [[30, 55, 30], [35, 60, 25], [25, 50, 30]],
+        ],
+        "backorder_cost": [[25, 7, 10], [20, 5, 8]],
+        "dc_capacity": [50, 40],
+        "truck_capacity": 24,
+    }
+    kilometres = {"inbound": [[90, 210], [200, 110]], "outbound": [[60, 130, 250], [240, 150, 70]]}
+    for stage, table in kilometres.items():
+        km = np.array(table)
+        parameters[f"{stage}_trip_cost"] = [40 + 0.8 * km, 60 + 1.6 * km]
+        parameters[f"{stage}_unit_cost"] = np.multiply.outer([[2, 1], [5, 3]], np.ones(km.shape))
+        parameters[f"{stage}_reliability"] = np.round([0.85 - km / 1000, 0.98 - km / 5000], 2)
+    return Instance(SCHEMA, "appliance-maker", sets, parameters)
