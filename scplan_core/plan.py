@@ -45,6 +45,8 @@ def plan_table(instance: Instance, plan: Plan, name: str) -> pd.DataFrame:
 
 def _read_variable(instance: Instance, variable: Variable, given: Any) -> Any:
     if variable.kind == "routes":
+        if isinstance(given, pd.DataFrame):
+            return tables.routes_from_frame(variable.name, variable.axes, instance.labels, given)
         return _read_routes(instance, variable, given)
     if isinstance(given, pd.DataFrame | pd.Series):
         given = tables.from_frame(variable.name, variable.axes, instance.labels, given)

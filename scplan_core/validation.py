@@ -1,8 +1,9 @@
 """Turn what a user gave into labels and arrays, or say what is wrong and where."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,9 +13,13 @@ from scplan_core.errors import InputError, unknown
 from scplan_core.schema import Parameter, Schema
 
 Labels = Mapping[str, tuple[str, ...]]
+Locate = Callable[[tuple[int, ...]], str]
+"""Says where in a file an entry came from."""
 
-MOST_ENTRIES = 50_000_000
+MOST_ENTRIES = 20_000_000
 """Over an instance's parameters and variables; the papers' largest has about 600,000."""
+MOST_CHARACTERS = 4_000
+"""In a label or a name, so that it fits a spreadsheet's cell however it must be spelt there."""
 MOST_FAULTS_A_TABLE = 5
 
 
@@ -54,6 +59,7 @@ def _read_labels(given: object) -> tuple[str, ...]:
             raise InputError(f"label {position} must be text, not {_shown(label)}")
         if not str(label).strip():
             raise InputError(f"label {position} is empty")
+        require_storable(f"label {position}", str(label))
     texts = tuple(map(str, labels))
     repeated = [label for label, count in Counter(texts).items() if count > 1]
     if repeated:
@@ -61,9 +67,20 @@ def _read_labels(given: object) -> tuple[str, ...]:
     return texts
 
 
-def refuse_oversize(schema: Schema, labels: Labels, given: Iterable[str]) -> None:
-    """Stop before a single number is spread over more entries than memory holds."""
-    tables = [parameter.axes for parameter in schema.parameters if parameter.name in given]
+def require_storable(what: str, text: str) -> None:
+    """Refuse text that no file could hold."""
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(f"{what} has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}")
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError(f"{what} is not valid Unicode: {text[:40]!a}")
+
+
+def refuse_oversize(schema: Schema, labels: Labels, given: object = None) -> None:
+    """Stop before a single number is spread over more entries than memory holds.
+
+    An optional parameter counts even if it is absent, since the model may compute it.
+    """
+    tables = [parameter.axes for parameter in schema.parameters]
     tables += [variable.axes for variable in schema.variables if variable.kind != "routes"]
     entries = sum(math.prod(len(labels[axis]) for axis in axes) for axes in tables)
     if entries > MOST_ENTRIES:
@@ -94,7 +111,9 @@ def read_array(name: str, axes: Sequence[str], labels: Labels, given: Any) -> np
     return array
 
 
-def read_parameter(parameter: Parameter, labels: Labels, given: Any) -> np.ndarray:
+def read_parameter(
+    parameter: Parameter, labels: Labels, given: Any, locate: Locate | None = None
+) -> np.ndarray:
     """A parameter's array, within its allowed range."""
     name, axes = parameter.name, parameter.axes
     array = read_array(name, axes, labels, given)
@@ -105,11 +124,13 @@ def read_parameter(parameter: Parameter, labels: Labels, given: Any) -> np.ndarr
         (parameter.positive & (array == 0), "must be above zero"),
         (parameter.integer & (array != np.round(array)), "is not a whole number"),
     ]
-    faults = [fault for rule in rules for fault in _entry_faults(name, axes, labels, array, *rule)]
+    faults = []
+    for bad, cause in rules:
+        faults += _entry_faults(name, axes, labels, array, bad, cause, locate)
     if parameter.fuzzy:
         falling = (np.diff(array, axis=-1) < 0).any(axis=-1)
         cause = "is a triangle out of order; it must have low ≤ likely ≤ high"
-        faults += _entry_faults(name, axes[:-1], labels, array, falling, cause)
+        faults += _entry_faults(name, axes[:-1], labels, array, falling, cause, locate)
     if faults:
         raise InputError(*faults)
     return array
@@ -155,13 +176,20 @@ def _nesting_faults(
 
 
 def _entry_faults(
-    name: str, axes: Sequence[str], labels: Labels, array: np.ndarray, bad: Any, cause: str
+    name: str,
+    axes: Sequence[str],
+    labels: Labels,
+    array: np.ndarray,
+    bad: Any,
+    cause: str,
+    locate: Locate | None = None,
 ) -> list[str]:
     faults = []
     for flat in np.flatnonzero(bad)[:MOST_FAULTS_A_TABLE]:
         index = tuple(map(int, np.unravel_index(flat, np.shape(bad))))
         value = ", ".join(f"{number:.12g}" for number in np.ravel(array[index]))
-        faults.append(f"{_named(name, axes, labels, index)}: {value} {cause}")
+        where = f"{locate(index)}: " if locate else ""
+        faults.append(f"{where}{_named(name, axes, labels, index)}: {value} {cause}")
     if (more := np.count_nonzero(bad) - len(faults)) > 0:
         faults[-1] += f" (and so for {more:,} more entries)"
     return faults
