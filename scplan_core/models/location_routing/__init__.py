@@ -18,6 +18,11 @@ MODEL = Model(
     sizes=generate.SIZES,
     generators={"printed": generate.printed, "costly": generate.costly},
     examples={"flour-merchant": examples.flour_merchant},
-    methods={"auto": "scplan_core.models.location_routing.auto:AUTO", "milp": MILP},
+    methods={
+        "auto": "scplan_core.models.location_routing.auto:AUTO",
+        "milp": MILP,
+        "ga": "scplan_core.models.location_routing.genetic:GA",
+        "random": "scplan_core.models.location_routing.genetic:RANDOM",
+    },
     explain=explain,
 )
