@@ -1,0 +1,171 @@
+"""Turn any vector of keys between 0 and 1 into a feasible plan, under either reading.
+
+The paper gives the idea (random keys for `selected`, bounded draws for the rest) and leaves open
+how the balances are met. We depart from it in three ways:
+
+- There is one key for each supplier, material and plant. The paper has three vectors, one over
+  each set, whose outer product cannot give two materials or two plants different suppliers.
+- By default the keys are taken in order down to a floor on reliability, not up to a count.
+- Quantities are not drawn but built, by a greedy rule that a few more keys steer. It stores goods
+  or material for one period at most, and nothing at the markets, so it may miss the cheapest plan
+  for a selection. A link that ends up unused is dropped.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scplan_core.errors import InputError, unknown
+from scplan_core.instance import Instance
+from scplan_core.job import Reading
+from scplan_core.models.aggregate_planning.decoder.production import (
+    Facts,
+    Flows,
+    Left,
+    Quotes,
+    fill_orders,
+)
+from scplan_core.models.aggregate_planning.decoder.selection import first_keys, keys_above_floor
+from scplan_core.models.aggregate_planning.decoder.workforce import Staffing, Workforce
+from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, plant_reliability
+from scplan_core.plan import Plan
+
+__all__ = ["Decoder", "first_keys"]
+
+RULES = ("floor", "count")
+TINY = 1e-12
+
+
+class Genes(NamedTuple):
+    """The parts of a vector of keys."""
+
+    links: np.ndarray  # by supplier, material and plant: the order in which links are selected
+    level: float  # how many are selected: none at 0, all at 1
+    thrift: np.ndarray  # for each material, and last for labour: how much to save on it
+    wage_share: np.ndarray  # by plant: how dear its hours look when orders are placed
+
+
+class Decoder:
+    """The decoder of one instance. `rule` is `floor` (ours) or `count` (the paper's Figure 4)."""
+
+    def __init__(self, instance: Instance, reading: Reading = "paper", rule: str = "floor") -> None:
+        if rule not in RULES:
+            raise InputError(unknown("selection rule", rule, RULES))
+        self.instance, self.rule = instance, rule
+        self._on_time = instance["on_time_probability"]
+        self._least_reliable = self._on_time.prod(axis=(0, 1)).min()
+        self._workforce = Workforce(instance, reading)
+        self._facts = facts = _facts(instance)
+        _, materials, plants = self._on_time.shape
+        self.length = self._on_time.size + 1 + (materials + 1) + plants
+
+        uses = np.column_stack([facts.bill, facts.unit_hours.mean(axis=1)])
+        self._need = np.maximum(facts.demand.sum(axis=(0, 2)) @ uses, TINY)
+        self._share_of_need = uses / self._need
+        hour = self._workforce.hour_price(np.ones(plants)).mean()
+        typical_cost = uses @ np.append(facts.landed_price.mean(axis=(0, 2, 3)), hour)
+        self._margin = facts.worth - typical_cost[:, None] - facts.outbound_cost.mean()
+        # Scoring never reads the shipments, by far the largest array, so it reuses this one.
+        self._scrap = np.zeros((*facts.demand.shape, plants))
+
+    def split(self, keys: np.ndarray) -> Genes:
+        """Name the parts of a vector of `length` keys."""
+        keys = np.asarray(keys, dtype=float)
+        if keys.shape != (self.length,) or not 0 <= keys.min() <= keys.max() <= 1:
+            raise InputError(f"the decoder needs {self.length} keys, each from 0 to 1")
+        links, plants = self._on_time.size, self._on_time.shape[2]
+        order = keys[:links].reshape(self._on_time.shape)
+        return Genes(order, keys[links], keys[links + 1 : -plants], keys[-plants:])
+
+    def floor(self, level: float) -> float:
+        """The reliability that a level asks for. The outer twentieths ask for the two extremes."""
+        return float(np.interp(level, (0.05, 0.95), (1.0, self._least_reliable - TINY)))
+
+    def select(self, keys: np.ndarray) -> np.ndarray:
+        """The links that these keys allow, by supplier, material and plant."""
+        genes = self.split(keys)
+        if self.rule == "count":
+            return first_keys(genes.links, int(genes.level * (genes.links.size + 1)))
+        return keys_above_floor(genes.links, self._on_time, self.floor(genes.level))
+
+    def score(self, keys: np.ndarray) -> tuple[float, float]:
+        """The cost and 1 − reliability of `plan(keys)`, without the work of writing it out."""
+        flows, staffing, cost = self._build(keys, self._scrap)
+        reliability = plant_reliability(self.instance, flows.purchase.any(axis=-1)).min()
+        return cost + staffing.cost, 1 - reliability
+
+    def plan(self, keys: np.ndarray) -> Plan:
+        """The plan that these keys stand for."""
+        flows, staffing, _ = self._build(keys, np.zeros(self._scrap.shape))
+        hours = staffing.hours.sum(axis=0)
+        shares = staffing.hours / np.where(hours > 0, hours, 1)
+        shares[0][hours == 0] = 1  # products that take no time at all
+        ship = flows.ship.transpose(1, 3, 2, 0)
+        backorder = np.maximum((self.instance["demand"] - ship.sum(axis=1)).cumsum(axis=-1), 0)
+        return {
+            **{f"produce_{kind}": flows.made * share for kind, share in zip(KINDS_OF_TIME, shares)},
+            "workers": staffing.workers,
+            "hired": staffing.hired,
+            "fired": staffing.fired,
+            "selected": flows.purchase.any(axis=-1).astype(float),
+            "purchase": flows.purchase,
+            "ship": ship,
+            "material_stock": flows.material_stock,
+            "plant_stock": flows.plant_stock,
+            "market_stock": np.zeros(backorder.shape),
+            "backorder": backorder,
+        }
+
+    def _build(self, keys: np.ndarray, ship: np.ndarray) -> tuple[Flows, Staffing, float]:
+        genes, selected = self.split(keys), self.select(keys)
+        instance, workforce = self.instance, self._workforce
+        s, m, j, t = self._facts.landed_price.shape
+        i, c = self._margin.shape[1:]
+        left = Left(
+            np.zeros((i, c)),
+            np.array(instance["supplier_capacity"], dtype=float, order="C"),
+            workforce.most_hours.copy(),
+            np.outer(instance["material_capacity"], np.ones(t)),
+            np.outer(instance["plant_capacity"], np.ones(t)),
+        )
+        quotes = Quotes(*np.zeros((2, m, j), dtype=np.int64), np.zeros((m, j)), np.zeros((i, j)))
+        shapes = (i, j, t), (s, m, j, t), (m, j, t), (i, j, t)
+        flows = Flows._make([*map(np.zeros, shapes), ship])
+        queue = self._queue(selected, genes.thrift)
+        hour_price = workforce.hour_price(2 * genes.wage_share)
+        cost = fill_orders(self._facts, left, quotes, flows, selected, queue, hour_price)
+        hours = np.einsum("ij,ijt->jt", self._facts.unit_hours, flows.made)
+        return flows, workforce.staff(hours), cost
+
+    def _queue(self, selected: np.ndarray, thrift: np.ndarray) -> np.ndarray:
+        """For each period, the orders by falling margin for each unit of what is scarce."""
+        supply = self.instance["supplier_capacity"].sum(axis=2) * selected.any(axis=2)
+        hours = self._workforce.most_hours[selected.any(axis=(0, 1))].sum()
+        on_offer = np.append(supply.sum(axis=0), hours)
+        # A material with no source bars the products that need it, whatever their place.
+        tightness = np.where(on_offer > 0, self._need / np.maximum(on_offer, TINY), 0)
+        scarcity = (tightness / max(tightness.max(), TINY)) ** 4
+        appetite = self._share_of_need @ (scarcity * (thrift + 0.01))
+        urgency = self._margin / -np.maximum(appetite, TINY**2)[:, None]
+        return np.argsort(urgency.reshape(len(urgency), -1), axis=1)
+
+
+def _facts(instance: Instance) -> Facts:
+    def own(array: np.ndarray, *axes: int) -> np.ndarray:
+        """A plain copy, so that the loops are compiled for one kind of array only."""
+        return np.array(array.transpose(axes) if axes else array, dtype=float, order="C")
+
+    backorder_cost = own(instance["backorder_cost"], 2, 0, 1)
+    periods = len(backorder_cost)
+    return Facts(
+        own(instance["demand"], 2, 0, 1),
+        backorder_cost,
+        own(backorder_cost[::-1].cumsum(axis=0)[::-1]),
+        own(instance["outbound_cost"], 2, 1, 0),
+        own(instance["unit_hours"]),
+        own(instance["bill_of_materials"]),
+        own(instance["material_price"][:, :, None] + instance["inbound_cost"][:, None]),
+        own(np.minimum(instance["lead_time"], periods)).astype(np.int64),
+        own(instance["material_holding_cost"]),
+        own(instance["plant_holding_cost"]),
+    )
