@@ -15,7 +15,7 @@ from scplan_core.plan import Plan
 from scplan_core.schema import Schema
 from scplan_core.solvers import solve_model
 from scplan_core.solvers.compiled import CompiledModel
-from scplan_core.solvers.highs import solve_program
+from scplan_core.solvers.highs import solve_lean_first
 from scplan_core.solvers.program import Outcome, Program
 
 
@@ -141,7 +141,7 @@ class MatrixOracle:
 
     def solve(self, task: Task, program: Program, budget: Budget, start: Plan | None) -> Outcome:
         x = None if start is None else self.vector(start, program)
-        return solve_program(program, budget, start=x)
+        return solve_lean_first(program, budget, x)
 
     def __call__(self, task: Task, budget: Budget, start: Plan | None) -> Answer:
         outcome = self.solve(task, self.program(task), budget, start).scaled(1 / task.scale)

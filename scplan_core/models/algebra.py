@@ -1,5 +1,7 @@
 """The start of every formulation: a Pyomo model with the schema's sets, data and variables."""
 
+import logging
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -32,12 +34,38 @@ def building_within(budget: Budget) -> Iterator[None]:
         _building_budget.reset(token)
 
 
+def _look_at_the_clock() -> None:
+    budget = _building_budget.get()
+    if budget and budget.expired:
+        raise OutOfTime("the time limit passed while the model was being built")
+
+
+def _worth_logging(_: logging.LogRecord) -> bool:
+    """Pyomo logs every error in a rule before it passes it on, and `OutOfTime` is no fault."""
+    return not isinstance(sys.exception(), OutOfTime)
+
+
+logging.getLogger("pyomo.core").addFilter(_worth_logging)
+
+
 class _TimedModel(pyo.ConcreteModel):
+    """Looks at the clock before each component, and before each row of a constraint."""
+
     def add_component(self, name: str, component: Any) -> None:
-        budget = _building_budget.get()
-        if budget and budget.expired:
-            raise OutOfTime("the time limit passed while the model was being built")
+        _look_at_the_clock()
         super().add_component(name, component)
+
+    def Constraint(self, *sets: Any, **options: Any) -> Callable[..., Any]:
+        def add(rule: Callable[..., Any]) -> Callable[..., Any]:
+            def timed(*arguments: Any) -> Any:
+                _look_at_the_clock()
+                return rule(*arguments)
+
+            constraint = pyo.Constraint(*sets, rule=timed if sets else rule, **options)
+            setattr(self, rule.__name__, constraint)
+            return rule
+
+        return add
 
 
 def declare(

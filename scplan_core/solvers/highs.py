@@ -16,6 +16,16 @@ from scplan_core.solvers.program import Outcome, Program, Stop, made_whole
 GRACE_SECONDS = 0.5
 THREAD_NAME = "scplan-highs"
 
+LEAN = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""Options for a small MILP, on which restarts and heuristics take most of the time."""
+MOST_INTEGERS_FOR_LEAN, MOST_LEAN_NODES = 150, 500
+
 _STOPS: dict[str, Stop] = {
     "kOptimal": "optimal",
     "kTimeLimit": "time_limit",
@@ -40,6 +50,18 @@ def solve_program(
     outcome = _solve(program, budget, start, basis, options or {})
     polishing = replace(budget, deadline=budget.deadline + GRACE_SECONDS)
     return made_whole(program, outcome, lambda rest: _solve(rest, polishing, None, None, {}))
+
+
+def solve_lean_first(program: Program, budget: Budget, start: np.ndarray | None = None) -> Outcome:
+    """As `solve_program`, but a small MILP first gets a short, plain branch and bound."""
+    if not 0 < program.integer.sum() <= MOST_INTEGERS_FOR_LEAN:
+        return solve_program(program, budget, start=start)
+    options = LEAN | {"mip_max_nodes": MOST_LEAN_NODES}
+    first = solve_program(program, budget, start=start, options=options)
+    if first.stop != "other":
+        return first
+    second = solve_program(program, budget, start=first.x if first.has_plan else start)
+    return second if second.has_plan or not first.has_plan else replace(first, stop="time_limit")
 
 
 def _solve(
