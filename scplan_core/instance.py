@@ -40,7 +40,7 @@ class Instance:
         given = self.parameters
         if not isinstance(given, Mapping):
             raise InputError("parameters must map each parameter's name to its values")
-        validation.refuse_oversize(self.schema, self.labels, given)
+        validation.refuse_oversize(self.schema, self.labels)
         names = [parameter.name for parameter in self.schema.parameters]
         faults = [unknown("parameter", name, names) for name in given if name not in names]
         arrays = {}

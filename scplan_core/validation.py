@@ -75,14 +75,19 @@ def require_storable(what: str, text: str) -> None:
         raise InputError(f"{what} is not valid Unicode: {text[:40]!a}")
 
 
-def refuse_oversize(schema: Schema, labels: Labels, given: object = None) -> None:
+def refuse_oversize(schema: Schema, labels: Labels) -> None:
     """Stop before a single number is spread over more entries than memory holds.
 
     An optional parameter counts even if it is absent, since the model may compute it.
     """
     tables = [parameter.axes for parameter in schema.parameters]
     tables += [variable.axes for variable in schema.variables if variable.kind != "routes"]
-    entries = sum(math.prod(len(labels[axis]) for axis in axes) for axes in tables)
+    refuse_entries(tables, labels)
+
+
+def refuse_entries(tables: Iterable[Sequence[str]], labels: Labels, times: int = 1) -> None:
+    """Refuse tables on these axes, taken so many `times`, if together they pass the limit."""
+    entries = times * sum(math.prod(len(labels[axis]) for axis in axes) for axes in tables)
     if entries > MOST_ENTRIES:
         raise InputError(
             f"the sets make {entries:,} parameter entries and variables; "

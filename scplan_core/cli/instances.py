@@ -1,15 +1,16 @@
-"""`scplan example` and `scplan generate`."""
+"""`scplan example`, `scplan generate` and `scplan convert`."""
 
 import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import scplan_core
+from scplan_core.cli.reading import INSTANCE_HELP, add_reading_options, reading_options
 
 if TYPE_CHECKING:
     from scplan_core import Instance
 
-OUTPUT_HELP = "where to save it (default: print it as JSON)"
+OUTPUT_HELP = "save as .json, .xlsx or a folder of CSV files (default: print JSON)"
 
 
 def add_commands(commands: Any) -> None:
@@ -27,6 +28,13 @@ def add_commands(commands: Any) -> None:
     add("--variant", help="which of the model's generators, such as printed or balanced")
     add("--output", type=Path, metavar="FILE", help=OUTPUT_HELP)
 
+    convert = commands.add_parser("convert", help="write an instance in another format")
+    convert.set_defaults(command=run_convert)
+    add = convert.add_argument
+    add("file", type=Path, metavar="FILE", help=INSTANCE_HELP)
+    add("output", type=Path, metavar="OUTPUT", help=".json, .xlsx or, with no suffix, a folder")
+    add_reading_options(convert)
+
 
 def run_example(options: argparse.Namespace) -> int:
     if options.name is not None:
@@ -40,6 +48,13 @@ def run_example(options: argparse.Namespace) -> int:
 def run_generate(options: argparse.Namespace) -> int:
     instance = scplan_core.generate(options.model, options.size, options.seed, options.variant)
     return _deliver(instance, options.output)
+
+
+def run_convert(options: argparse.Namespace) -> int:
+    from scplan_core.files.saving import require_destination
+
+    require_destination(options.output, scplan_core.Instance, [options.file])
+    return _deliver(scplan_core.load(options.file, **reading_options(options)), options.output)
 
 
 def _deliver(instance: "Instance", output: Path | None) -> int:

@@ -1,4 +1,4 @@
-"""`scplan solve` and `scplan check`."""
+"""`scplan solve`, `scplan check` and `scplan export`."""
 
 import argparse
 import sys
@@ -6,16 +6,26 @@ from pathlib import Path
 from typing import Any
 
 import scplan_core
+from scplan_core.cli.reading import INSTANCE_HELP, add_reading_options, reading_options
+
+GOAL_HELP = "an objective, lp-1, lp-inf, max-min or front (default: the paper's)"
+READINGS = ["paper", "corrected"]
 
 
 def add_commands(commands: Any) -> None:
+    _add_solve(commands)
+    _add_check(commands)
+    _add_export(commands)
+
+
+def _add_solve(commands: Any) -> None:
     solve = commands.add_parser("solve", help="find a plan for an instance")
     solve.set_defaults(command=run_solve)
     add = solve.add_argument
-    add("file", type=Path, metavar="FILE", help="the instance")
-    add("--goal", help="an objective, lp-1, lp-inf, max-min or front (default: the paper's)")
+    add("file", type=Path, metavar="FILE", help=INSTANCE_HELP)
+    add("--goal", help=GOAL_HELP)
     add("--method", default="auto", help="auto (default), milp, ga, rga, moica or nsga2")
-    add("--reading", default="paper", choices=["paper", "corrected"], help="default: paper")
+    add("--reading", default="paper", choices=READINGS, help="default: paper")
     add("--solver", default="highs", help="highs (default), glpk or another that Pyomo knows")
     add("--weights", type=_numbers, metavar="W,W", help="of the objectives in the LP-metric")
     add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default: 60")
@@ -30,7 +40,37 @@ def add_commands(commands: Any) -> None:
         help="a setting of the method, such as population=50; may be repeated",
     )
     add("--json", action="store_true", help="print the result as JSON and nothing else")
-    add("--output", type=Path, metavar="FILE", help="save the result")
+    add("--output", type=Path, metavar="FILE", help="save as .json, .xlsx, .html or a folder")
+    add_reading_options(solve)
+
+
+def _add_check(commands: Any) -> None:
+    check = commands.add_parser(
+        "check",
+        help="judge a saved or hand-edited plan",
+        epilog="Exit status: 0 if every plan is feasible, 1 if not, 2 for bad input or usage.",
+    )
+    check.set_defaults(command=run_check)
+    add = check.add_argument
+    add("file", type=Path, metavar="FILE", help=INSTANCE_HELP)
+    add("result", type=Path, metavar="RESULT", help=".json, .xlsx, .html or a folder of CSV files")
+    add("--reading", choices=READINGS, help="default: the one that the result records")
+    add("--json", action="store_true", help="print the verdict as JSON and nothing else")
+    add_reading_options(check)
+
+
+def _add_export(commands: Any) -> None:
+    export = commands.add_parser("export", help="write the formulation for another solver")
+    export.set_defaults(command=run_export)
+    add = export.add_argument
+    add("file", type=Path, metavar="FILE", help=INSTANCE_HELP)
+    add("output", type=Path, metavar="OUTPUT", help="an .lp or .mps file, which always minimises")
+    add("--goal", help=GOAL_HELP)
+    add("--reading", default="paper", choices=READINGS, help="default: paper")
+    add("--weights", type=_numbers, metavar="W,W", help="of the objectives in the LP-metric")
+    add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="for the ideals; 60")
+    add("--gap", type=float, default=1e-4, help="of the ideals; default 1e-4")
+    add_reading_options(export)
 
 
 def _numbers(text: str) -> list[float]:
@@ -49,9 +89,12 @@ def _setting(text: str) -> tuple[str, str]:
 
 def run_solve(options: argparse.Namespace) -> int:
     from scplan_core.files.json_format import result_document, to_json
+    from scplan_core.files.saving import require_destination
 
+    if options.output:
+        require_destination(options.output, scplan_core.Result, [options.file])
     result = scplan_core.solve(
-        scplan_core.load(options.file),
+        scplan_core.load(options.file, **reading_options(options)),
         options.goal,
         options.method,
         reading=options.reading,
@@ -63,7 +106,34 @@ def run_solve(options: argparse.Namespace) -> int:
         settings=dict(options.set),
         progress=sys.stderr.isatty(),
     )
-    print(to_json(result_document(result)) if options.json else f"{result}\n", end="")
-    if options.output:
-        scplan_core.save(result, options.output)
+    try:  # a failed save must not lose the result, nor a closed pipe the file
+        if options.output:
+            scplan_core.save(result, options.output)
+    finally:
+        print(to_json(result_document(result)) if options.json else f"{result}\n", end="")
+    if options.output and not options.json:
+        print(f"Wrote the result to {options.output}")
     return 1 if result.plan is None else 0
+
+
+def run_check(options: argparse.Namespace) -> int:
+    from scplan_core.files import load_plans
+    from scplan_core.files.json_format import to_json
+    from scplan_core.files.verdict import judge
+
+    instance = scplan_core.load(options.file, **reading_options(options))
+    saved = load_plans(options.result, instance, **reading_options(options))
+    verdict = judge(instance, saved, options.reading)
+    print(to_json(verdict.document()) if options.json else f"{verdict}\n", end="")
+    return 0 if verdict.feasible else 1
+
+
+def run_export(options: argparse.Namespace) -> int:
+    from scplan_core.files.atomic import require_writable
+
+    require_writable(options.output, [options.file])
+    instance = scplan_core.load(options.file, **reading_options(options))
+    chosen = {name: getattr(options, name) for name in ("reading", "weights", "time_limit", "gap")}
+    scplan_core.export(instance, options.output, options.goal, **chosen)
+    print(f"Wrote {instance.name} to {options.output}")
+    return 0

@@ -1,6 +1,8 @@
 """Instances and results as JSON."""
 
 import json
+import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,37 +10,104 @@ from typing import Any
 import numpy as np
 
 from scplan_core.errors import InputError, unknown
+from scplan_core.files import limits
+from scplan_core.files.decoding import read_text
+from scplan_core.files.pages import FORMAT, require_format
+from scplan_core.files.saved_plans import SavedPlans, require_model
 from scplan_core.instance import Instance
 from scplan_core.models import get_model
+from scplan_core.plan import read_plan
 from scplan_core.result import Result
+from scplan_core.solving import checked_reading
+from scplan_core.validation import refuse_entries, require_storable
 
-FORMAT = 1
 INSTANCE_KEYS = ("format", "model", "name", "sets", "parameters")
 
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
-def read_document(path: Path) -> dict[str, Any]:
+
+def read_document(path: Path, encoding: str | None = None) -> dict[str, Any]:
+    return parse(read_text(path, encoding))
+
+
+def parse(text: str) -> dict[str, Any]:
+    if not text.strip():
+        raise InputError("is empty")
+    if _nesting(text) > limits.MOST_NESTING:
+        raise InputError(f"is nested more deeply than the limit of {limits.MOST_NESTING} levels")
     try:
-        document = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid JSON: {error}") from error
+        document = json.loads(text, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 15, 0) : error.pos + 15]
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: is not valid JSON near {near!r}: "
+            f"{error.msg.removesuffix(' at')}. JSON allows no comments and no trailing commas."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("has a number with thousands of digits") from None
     if not isinstance(document, dict):
         raise InputError("must hold a JSON object")
     return document
 
 
+def _nesting(text: str) -> int:
+    outside_strings = _STRING.sub("", text).encode("ascii", "ignore")
+    brackets = np.frombuffer(outside_strings.translate(None, _NOT_BRACKETS), np.uint8)
+    steps = 2 * ((brackets == ord("[")) | (brackets == ord("{"))).astype(np.int8) - 1
+    return int(steps.cumsum(dtype=np.int8).max(initial=0))  # it passes the limit before it wraps
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
+        raise InputError(*(f"duplicate key {key[:80]!r}: give it only once" for key in repeated))
+    return mapping
+
+
 def instance_from(document: Mapping[str, Any], default_name: str) -> Instance:
+    if "plan" in document and "parameters" not in document:
+        raise InputError("holds a result, not an instance")
+    require_format(document.get("format", FORMAT))
     faults = [unknown("key", key, INSTANCE_KEYS) for key in document if key not in INSTANCE_KEYS]
     faults += [f"key {k!r} is missing" for k in INSTANCE_KEYS if k not in document and k != "name"]
+    name = default_name if document.get("name") is None else document["name"]
+    if isinstance(name, list | dict):
+        faults.append("the name must be text")
     if faults:
         raise InputError(*faults)
-    if document["format"] != FORMAT:
-        raise InputError(f"has format {document['format']!r}; this version reads format {FORMAT}")
-    name = str(document.get("name", default_name))
-    return Instance(
-        get_model(document["model"]).schema, name, document["sets"], document["parameters"]
+    require_storable("the name", str(name))
+    schema = get_model(document["model"]).schema
+    return Instance(schema, str(name), document["sets"], document["parameters"])
+
+
+def plans_from(document: Mapping[str, Any], instance: Instance) -> SavedPlans:
+    """The plans of a result. One written by hand needs only the key `plan`."""
+    if "plan" not in document:
+        is_instance = "parameters" in document
+        raise InputError("holds an instance, not a result" if is_instance else "has no key 'plan'")
+    require_format(document.get("format", FORMAT))
+    require_model(instance, document.get("model", instance.model))
+    reading = checked_reading(document.get("reading", "paper"))
+    points = document.get("front") or []
+    if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
+        raise InputError("front must be a list of objects, each with a plan")
+    refuse_entries(
+        [v.axes for v in instance.schema.variables if v.kind != "routes"],
+        instance.labels,
+        times=len(points),
     )
+    plan = None if document["plan"] is None else read_plan(instance, document["plan"])
+    front = []
+    for number, point in enumerate(points):
+        try:
+            front.append(read_plan(instance, point.get("plan")))
+        except InputError as error:
+            raise error.at(f"front, point {number}") from None
+    return SavedPlans(reading, plan, front)
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
@@ -68,12 +137,20 @@ def to_json(document: Mapping[str, Any]) -> str:
 
     def lines(value: Any, depth: int) -> str:
         if depth == 2 or not isinstance(value, Mapping) or not value:
-            return json.dumps(value, allow_nan=False, ensure_ascii=False, default=_plain)
+            return _dumps(value)
         indent = "\n" + " " * (depth + 1)
         entries = (f"{json.dumps(key)}: {lines(part, depth + 1)}" for key, part in value.items())
         return "{" + indent + f",{indent}".join(entries) + indent[:-1] + "}"
 
     return lines(document, 0) + "\n"
+
+
+def _dumps(value: object) -> str:
+    """JSON has no infinity and no NaN, so those become null."""
+    try:
+        return json.dumps(value, allow_nan=False, ensure_ascii=False, default=_plain)
+    except ValueError:
+        return _dumps(json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None))
 
 
 def _plain(value: object) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from scplan_core.errors import InputError, SolverError
-from scplan_core.files.atomic import replacing
+from scplan_core.files.atomic import replacing, require_writable
 from scplan_core.goals import COMPROMISES
 from scplan_core.goals.compromise import find_extremes
 from scplan_core.goals.front import trade_off
@@ -34,6 +34,7 @@ def export(
     path = Path(path)
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a model is written as .lp or .mps")
+    require_writable(path)
     job = make_job(instance, goal, **options)
     model = get_model(instance.model).formulate(instance, job.reading)
     state_task(model, instance.schema, _task(job, model))

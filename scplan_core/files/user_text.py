@@ -10,7 +10,7 @@ _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 def to_cell(text: str) -> str:
-    """Text for a workbook. What XML forbids or `from_cell` tidies is spelt `_xHHHH_`, as in Excel."""
+    """For a workbook: what XML forbids or `from_cell` tidies becomes Excel's `_xHHHH_`."""
     fragile = _FRAGILE if unicodedata.is_normalized("NFC", text) else _FRAGILE_OR_FOREIGN
     return fragile.sub(_escaped, text)
 

@@ -40,7 +40,9 @@ def routes_frame(axes: Sequence[str], routes: Sequence[Mapping[str, Any]]) -> pd
     return frame.set_index(["route", "stop"])
 
 
-def routes_from_frame(name: str, axes: Sequence[str], labels: Labels, frame: pd.DataFrame) -> Routes:
+def routes_from_frame(
+    name: str, axes: Sequence[str], labels: Labels, frame: pd.DataFrame
+) -> Routes:
     """The inverse of `routes_frame`."""
     return read_routes(axes, labels, _as_sheet(name, axes, frame))[0]
 

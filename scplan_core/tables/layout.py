@@ -45,7 +45,7 @@ def headings(axes: Sequence[str]) -> list[str]:
 def axis_names(axes: Sequence[str]) -> list[set[str]]:
     """For each axis, the headings that stand for it, as `as_name` spells them."""
     return [
-        {as_name(name) for name in (axis, f"{axis}s", heading, re.split('[ _]', heading)[0])}
+        {as_name(name) for name in (axis, f"{axis}s", heading, re.split("[ _]", heading)[0])}
         for axis, heading in zip(axes, headings(axes))
     ]
 

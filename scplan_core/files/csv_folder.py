@@ -1,0 +1,106 @@
+"""Pages as a folder of CSV files."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from scplan_core.errors import InputError
+from scplan_core.files import limits
+from scplan_core.files.atomic import replacing_files
+from scplan_core.files.decoding import decode, read_bytes
+from scplan_core.files.options import ReadOptions
+from scplan_core.files.pages import Pages, Source
+from scplan_core.files.user_text import from_csv_field, to_csv_field
+from scplan_core.tables.labels import as_name
+from scplan_core.tables.sheet import Row, Sheet
+
+SUFFIXES = (".csv", ".tsv")
+DELIMITERS = "\t;,"
+SAMPLE_CHARACTERS = 200_000
+
+
+def csv_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from error
+    return [f for f in files if f.suffix.lower() in SUFFIXES and not f.name.startswith((".", "~"))]
+
+
+def open_folder(folder: Path, options: ReadOptions) -> Source:
+    files: dict[str, Path] = {}
+    for file in csv_files(folder):
+        if files.setdefault(file.stem, file) != file:
+            raise InputError(f"has both {files[file.stem].name} and {file.name}; keep one")
+    bytes_read = cells_read = 0
+
+    def read(title: str) -> Sheet:
+        nonlocal bytes_read, cells_read
+        name = files[title].name
+        try:
+            data = read_bytes(files[title])
+            bytes_read += len(data)
+            limits.refuse_bytes(bytes_read, limits.MOST_BYTES, "takes the folder to")
+            text = decode(data, options.encoding)
+            delimiter = options.delimiter or _delimiter(text)
+            cells_read += text.count(delimiter) + max(text.count("\n"), text.count("\r"))
+            if cells_read > limits.MOST_CELLS:
+                raise InputError(f"takes the folder past the limit of {limits.MOST_CELLS:,} cells")
+            rows = _rows(text, delimiter)
+        except InputError as error:
+            raise error.at(name) from None
+        usual = "point" if delimiter not in "\t;" else None
+        return Sheet(name, rows, decimal=options.decimal, usual_decimal=usual)
+
+    return Source("file", list(files), read, ".csv")
+
+
+def write_folder(folder: Path, pages: Pages, names: Collection[str]) -> None:
+    """`names` are all that such a folder may hold; those not in `pages` are now out of date."""
+    stale = [f for f in csv_files(folder) if as_name(f.stem) in names] if folder.is_dir() else []
+    with replacing_files(folder, stale) as draft:
+        for name, rows in pages.items():
+            text = _text(rows)
+            encoding = "utf-8" if text.isascii() else "utf-8-sig"  # Excel needs the mark
+            (draft / f"{name}.csv").write_text(text, encoding=encoding, newline="")
+
+
+def _text(rows: Sequence[Row]) -> str:
+    width = max(map(len, rows))
+    texts = {cell for row in rows for cell in row if isinstance(cell, str)}
+    fields: dict[object, str] = {text: to_csv_field(text) for text in texts}
+    # Text with another delimiter in it is quoted, so that no reader takes that for the real one.
+    quoted = any(";" in text or "\t" in text for text in texts)
+    out = io.StringIO()
+    quoting = csv.QUOTE_NONNUMERIC if quoted else csv.QUOTE_MINIMAL
+    csv.writer(out, lineterminator="\n", quoting=quoting).writerows(
+        [fields.get(cell, cell) for cell in row] + [None] * (width - len(row)) for row in rows
+    )
+    return out.getvalue()
+
+
+def _delimiter(text: str) -> str:
+    """The one in the most lines. A lone line with a comma is a title, or a decimal such as 1,5."""
+    if declared := re.match(r"sep=([,;\t|])[\r\n]", text, re.IGNORECASE):
+        return declared[1]
+    lines = re.split(r"[\r\n]+", re.sub(r'"[^"]*"?', "", text[:SAMPLE_CHARACTERS]))
+    counts = {mark: sum(mark in line for line in lines) for mark in DELIMITERS}
+    best = max(DELIMITERS, key=counts.__getitem__)
+    if counts[best] > 1 or len(text) > SAMPLE_CHARACTERS:
+        return best if counts[best] else ","
+    header = next((line for line in lines if line.strip()), "")
+    lone_header = counts[best] == 1 and best in header and not re.search(r"\d", header)
+    return best if lone_header else "\x1f"  # one column: a separator that no file uses
+
+
+def _rows(text: str, delimiter: str) -> list[Row]:
+    lines = io.StringIO(text.removesuffix("\x1a"), newline="")
+    rows: list[Row] = []
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            rows.append([from_csv_field(field) or None for field in row] if row else ())
+    except csv.Error as error:
+        raise InputError(f"row {len(rows) + 1}: {error}; is a quotation mark unclosed?") from None
+    return rows

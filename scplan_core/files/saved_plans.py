@@ -1,0 +1,23 @@
+"""What `check` needs of a result file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scplan_core.errors import InputError
+from scplan_core.instance import Instance
+from scplan_core.job import Reading
+from scplan_core.plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class SavedPlans:
+    """The reading that a result records, its plan (None without one), and its front if any."""
+
+    reading: Reading
+    plan: Plan | None
+    front: Sequence[Plan] = ()
+
+
+def require_model(instance: Instance, model: object) -> None:
+    if model != instance.model:
+        raise InputError(f"is a result of {model!s:.60}, but the instance is of {instance.model}")

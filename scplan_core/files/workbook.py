@@ -1,0 +1,140 @@
+"""Pages as the sheets of an .xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+
+from scplan_core.errors import InputError
+from scplan_core.files import limits
+from scplan_core.files.atomic import replacing
+from scplan_core.files.decoding import read_bytes
+from scplan_core.files.options import ReadOptions
+from scplan_core.files.pages import LONGEST_TITLE, Header, Note, Pages, Source
+from scplan_core.files.user_text import from_cell, to_cell
+from scplan_core.tables.sheet import Row, Sheet, column_letters
+
+EMPTY_HINT = " (or has a formula whose value was never saved)"
+OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
+HEADER_FONT, HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
+LEFT, RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right")
+NARROWEST, WIDEST = 11, 70
+
+
+def open_workbook(path: Path, options: ReadOptions) -> Source:
+    data = read_bytes(path)
+    if data.startswith(OLD_OR_LOCKED):
+        raise InputError("has a password or is an old .xls file; save it as a plain .xlsx")
+    with _as_damage("is not an .xlsx workbook, or is damaged"):
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        limits.refuse_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "unpacks to")
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+        sheets = {sheet.title: sheet for sheet in book.worksheets}
+    cells_read = 0
+
+    def read(title: str) -> Sheet:
+        nonlocal cells_read
+        name, rows = f"sheet {title}", []
+        with _as_damage(f"{name}: is damaged"):
+            sheets[title].reset_dimensions()  # some programs record the wrong size
+            for cells in sheets[title].iter_rows():
+                cells_read += len(cells)
+                if cells_read > limits.MOST_CELLS or len(rows) >= limits.MOST_ROWS:
+                    raise InputError(
+                        f"{name}: passes the limit of {limits.MOST_ROWS:,} rows a sheet "
+                        f"or {limits.MOST_CELLS:,} cells a workbook"
+                    )
+                rows.append(_row(cells))
+        return Sheet(name, rows, decimal=options.decimal, empty_hint=EMPTY_HINT)
+
+    return Source("sheet", list(sheets), read)
+
+
+@contextmanager
+def _as_damage(message: str) -> Iterator[None]:
+    """openpyxl warns of features that do not matter here, and has no one error for bad files."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"{message} ({str(error).partition(chr(10))[0][:120]})") from error
+
+
+def _row(cells: Sequence[Any]) -> Row:
+    row = [cell.value for cell in cells]
+    while row and row[-1] is None:
+        row.pop()
+    for column, value in enumerate(row):
+        if isinstance(value, str):
+            row[column] = from_cell(value) or None
+        elif type(value) is int and value >= 0 and cells[column].has_style:
+            shown_as = cells[column].number_format
+            if re.fullmatch("00+", shown_as):  # the number 7, dressed as the code 007
+                row[column] = str(value).zfill(len(shown_as))
+    return row
+
+
+def write_workbook(path: Path, pages: Pages) -> None:
+    for name, rows in pages.items():
+        if len(rows) > limits.MOST_ROWS:
+            raise InputError(
+                f"{path}: {name} needs {len(rows):,} rows and a sheet holds {limits.MOST_ROWS:,}; "
+                "save it as .json or as a folder of CSV files"
+            )
+    with replacing(path) as draft:
+        book = openpyxl.Workbook(write_only=True)
+        book.properties.creator = "scplan"
+        for name, rows in pages.items():
+            _write_sheet(book.create_sheet(name[:LONGEST_TITLE]), rows)
+        book.save(draft)
+
+
+def _write_sheet(sheet: Any, rows: Sequence[Row]) -> None:
+    widths: dict[int, int] = {}
+    for row in rows[:200]:
+        for column, value in enumerate(() if isinstance(row, Note) else row):
+            length = len(value) + 3 if isinstance(value, str) else 14 * isinstance(value, float)
+            widths[column] = min(max(widths.get(column, NARROWEST), length), WIDEST)
+    for column, width in widths.items():
+        sheet.column_dimensions[column_letters(column)].width = width
+    is_table = isinstance(rows[0], Header) and not any(isinstance(row, Note) for row in rows[:20])
+    if is_table:
+        sheet.freeze_panes = "A2"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    for row, below in zip(rows, [*rows[1:], ()]):
+        cells = [_cell(sheet, value, left=not is_table) for value in row]
+        if isinstance(row, Header):
+            for column, cell in enumerate(cells):
+                cell.font, cell.fill, cell.number_format = HEADER_FONT, HEADER_FILL, "@"
+                if is_table and column < len(below) and isinstance(below[column], int | float):
+                    cell.alignment = RIGHT
+        sheet.append(cells)
+
+
+def _cell(sheet: Any, value: object, left: bool) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, to_cell(value))
+        cell.data_type = "s"  # never a formula or an error code
+        if not value[:1].isalpha():
+            cell.number_format = "@"  # and still text after it has been edited
+    elif isinstance(value, float) or (left and value is not None):
+        cell = WriteOnlyCell(sheet, repr(value))
+        cell.data_type = "n"  # openpyxl itself would write 16 digits, and a float needs 17
+    else:
+        return value
+    if left:
+        cell.alignment = LEFT
+    return cell
