@@ -1,0 +1,112 @@
+"""Where runs are carried out: in this process, in joblib's workers, or on a Dask cluster."""
+
+import logging
+import pickle
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import BrokenExecutor
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from scplan_core.errors import InputError, ScplanError
+
+Task = Callable[[], Mapping[str, Any]]
+Outcomes = Generator[tuple[int, dict[str, Any]], None, None]
+
+CONNECT_SECONDS = 10
+_one_at_a_time = threading.RLock()
+"""Pyomo is not thread-safe, and a run's processor time is read from the whole process."""
+
+
+def outcomes(tasks: Mapping[int, Task], jobs: int, scheduler: str | None) -> Outcomes:
+    """Each task's number and outcome, as it ends. A task that fails has the status `error`."""
+    if scheduler is not None:
+        yield from _on_dask(tasks, scheduler)
+    elif jobs == 1:
+        yield from (_attempt(number, task) for number, task in tasks.items())
+    else:
+        yield from _on_joblib(tasks, jobs)
+
+
+def _attempt(number: int, task: Task) -> tuple[int, dict[str, Any]]:
+    with _one_at_a_time:
+        started, cpu_started = time.perf_counter(), time.process_time()
+        try:
+            outcome = dict(task())
+        except Exception as error:
+            outcome = _failure(error)
+        return number, outcome | {
+            "seconds": round(time.perf_counter() - started, 6),
+            "cpu_seconds": round(time.process_time() - cpu_started, 6),
+        }
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    cause = str(error) if isinstance(error, ScplanError) else f"{type(error).__name__}: {error}"
+    return {"status": "error", "error": " ".join(cause.split())}
+
+
+def _on_joblib(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
+    waiting = dict(tasks)
+    suspects = 0  # after a worker dies, the runs that were under way are tried one by one
+    while waiting:
+        batch = dict(islice(waiting.items(), 1 if suspects else None))
+        try:
+            for number, outcome in _in_pool(batch, jobs):
+                del waiting[number]
+                yield number, outcome
+            suspects = max(0, suspects - 1)
+        except pickle.PicklingError as error:
+            raise InputError("a run cannot be pickled for another process; use one job") from error
+        except BrokenExecutor:
+            if suspects:
+                (number,) = batch
+                del waiting[number]
+                yield number, _failure(ScplanError("its process died, perhaps for want of memory"))
+            suspects = 0 if suspects else jobs
+
+
+def _in_pool(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
+    from joblib import Parallel, delayed
+
+    pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    ending = pool(delayed(_attempt)(number, task) for number, task in tasks.items())
+    try:
+        for finished in ending:  # noqa: UP028 (`yield from` would close it outside the filter)
+            yield finished
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # that an interrupt cancelled some tasks
+            ending.close()
+
+
+def _on_dask(tasks: Mapping[int, Task], address: str) -> Outcomes:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("a cluster needs Dask: pip install 'scplan[cluster]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from error
+    with client:
+        if not client.nthreads():
+            logging.getLogger(__name__).warning("The cluster has no workers yet; waiting for one.")
+        # A partial hides the arguments, which Dask would search for tasks of its own.
+        numbers = {
+            client.submit(partial(_attempt, number, task), pure=False): number
+            for number, task in tasks.items()
+        }
+        for future in as_completed(numbers, loop=client.loop):
+            try:
+                finished = future.result()
+            except KilledWorker:
+                finished = numbers[future], _failure(ScplanError("its worker died, repeatedly"))
+            except Exception as error:
+                raise ScplanError(
+                    f"the cluster failed ({type(error).__name__}: {error}). Every worker needs "
+                    "this version of scplan. Finished runs are saved; run again to resume."
+                ) from error
+            yield finished

@@ -1,0 +1,125 @@
+"""Pictures that compare groups of runs. Each takes a tidy table and the names of its columns."""
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from scipy import stats
+
+from scplan_core.errors import InputError, unknown
+from scplan_core.plots.style import BLUE, GREY, INK, ORANGE, PALETTE, axes_or_new, describe, plain
+
+__all__ = ["plot_boxes", "plot_intervals", "plot_pairs", "plot_residuals", "plot_verdicts"]
+
+SMALL = (4.8, 3.6)
+
+
+def name_of(column: str) -> str:
+    return plain(str(column).replace("_", " "))
+
+
+def plot_intervals(
+    table: pd.DataFrame, response: str, group: str, *, ax: Axes | None = None
+) -> Axes:
+    """Each group's mean, with its own 95 % confidence interval."""
+    groups = _columns(table, response, group).groupby(group, sort=False)[response]
+    means, errors = groups.mean(), groups.sem() * stats.t.ppf(0.975, groups.count() - 1)
+    ax = axes_or_new(ax, figsize=SMALL)
+    for place, (mean, error) in enumerate(zip(means, errors)):
+        ax.errorbar(place, mean, error, fmt="o", capsize=6, color=PALETTE[place % len(PALETTE)])
+    _label(ax, means.index, group, f"mean {response}")
+    listed = ", ".join(f"{name} {mean:.4g}" for name, mean in means.items())
+    describe(ax, f"The mean {response} by {group}, with 95 % confidence intervals: {listed}.")
+    return ax
+
+
+def plot_boxes(table: pd.DataFrame, response: str, group: str, *, ax: Axes | None = None) -> Axes:
+    """Each group's median and quartiles, over a dot for every row."""
+    values = _columns(table, response, group)[response].to_numpy()
+    places, names = pd.factorize(table[group])
+    ax = axes_or_new(ax, figsize=SMALL)
+    colours = [PALETTE[place % len(PALETTE)] for place in range(len(names))]
+    look = {"palette": colours, "legend": False, "width": 0.5, "showfliers": False, "fill": False}
+    sns.boxplot(x=places, y=values, hue=places, ax=ax, **look)
+    spread = np.random.default_rng(0).uniform(-0.15, 0.15, len(values))
+    ax.plot(places + spread, values, "o", ms=3, color=INK, alpha=0.5, mew=0)
+    _label(ax, names, group, response)
+    describe(ax, f"Box plots of {response} by {group}: {', '.join(map(str, names))}.")
+    return ax
+
+
+def plot_pairs(
+    table: pd.DataFrame, response: str, group: str, block: str, *, ax: Axes | None = None
+) -> Axes:
+    """A line across the groups for each block, coloured by whether it falls or rises."""
+    cells = _columns(table, response, group, block)
+    wide = cells.pivot_table(response, block, group, sort=False)
+    ax = axes_or_new(ax, figsize=SMALL)
+    change = np.sign(wide.iloc[:, -1] - wide.iloc[:, 0]).fillna(0)
+    counts = []
+    for sign, word, colour in ((-1, "falls", BLUE), (1, "rises", ORANGE), (0, "level", GREY)):
+        if len(rows := wide[change == sign]):
+            lines = ax.plot(rows.to_numpy().T, "o-", ms=3.5, lw=1, color=colour, alpha=0.8)
+            counts.append(f"{word}: {len(rows)}")
+            lines[0].set_label(counts[-1])
+    _label(ax, wide.columns, group, response)
+    ax.set_xlim(-0.25, wide.shape[1] - 1 + 0.7 * max(1, wide.shape[1] / 2.5))
+    ax.legend(loc="center right", fontsize=8, handlelength=1.2, borderaxespad=0)
+    describe(ax, f"A line of {response} across {group} for each {block} ({', '.join(counts)}).")
+    return ax
+
+
+def plot_residuals(
+    table: pd.DataFrame,
+    response: str,
+    group: str,
+    block: str | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """The normal plot of an ANOVA's residuals: normal ones lie along the line."""
+    from scplan_core.experiments.anova_tables import residuals
+
+    left = residuals(table, response, group, block)["residual"]
+    (expected, ordered), (slope, intercept, _) = stats.probplot(left)
+    ax = axes_or_new(ax, figsize=SMALL)
+    ax.plot(expected, intercept + slope * expected, color=GREY, lw=1)
+    ax.plot(expected, ordered, "o", ms=4, color=BLUE)
+    ax.set(
+        xlabel="expected if normal (standard deviations)", ylabel=f"residual {name_of(response)}"
+    )
+    describe(ax, f"A normal plot of the {len(left)} residuals of {response}.")
+    return ax
+
+
+def plot_verdicts(claims: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """A bar for each paper of `scorecard_frame`, divided by verdict."""
+    colours = {"reproduced": BLUE, "differs": ORANGE, "cannot be checked": "#CCCCCC"}
+    counts = pd.crosstab(claims["model"], claims["verdict"])
+    counts = counts.reindex(claims["model"].unique(), columns=list(colours), fill_value=0)
+    ax = axes_or_new(ax, figsize=(7.2, 1.2 + 0.42 * len(counts)))
+    starts = counts.cumsum(axis=1) - counts
+    for verdict, colour in colours.items():
+        names, widths = [name_of(model) for model in counts.index], counts[verdict]
+        bars = ax.barh(names, widths, left=starts[verdict], color=colour, label=verdict)
+        ink = "white" if colour == BLUE else INK
+        ax.bar_label(bars, [str(n or "") for n in widths], label_type="center", color=ink)
+    ax.invert_yaxis()
+    ax.locator_params(axis="x", integer=True)
+    ax.set_xlabel("claims")
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+    totals = ", ".join(f"{verdict} {count}" for verdict, count in counts.sum().items())
+    describe(ax, f"Bars of each paper's claims by verdict. In all: {totals}.")
+    return ax
+
+
+def _columns(table: pd.DataFrame, *names: str) -> pd.DataFrame:
+    if faults := [unknown("column", n, map(str, table.columns)) for n in names if n not in table]:
+        raise InputError(*faults)
+    return table[list(names)]
+
+
+def _label(ax: Axes, names: pd.Index, group: str, response: str) -> None:
+    ax.set_xticks(range(len(names)), [plain(name) for name in names])
+    ax.set(xlim=(-0.6, len(names) - 0.4), xlabel=name_of(group), ylabel=name_of(response))
+    ax.yaxis.set_major_formatter("{x:,.10g}")
