@@ -30,17 +30,17 @@ class Breeder:
         broods = crossover(mothers, fathers, self.rng)
         if not isinstance(broods, tuple | list) or len(broods) != 2:
             raise InputError("setting crossover must return two arrays of children")
-        children = np.concatenate([_like(mothers, brood, "crossover") for brood in broods])
+        children = np.concatenate([like(mothers, brood, "crossover") for brood in broods])
         return self.encoding.repair(children, self.rng)
 
     def mutants(self, parents: np.ndarray) -> np.ndarray:
         if len(parents) == 0:
             return parents
         mutate = self.settings.mutation or self.encoding.mutate
-        return self.encoding.repair(_like(parents, mutate(parents, self.rng), "mutation"), self.rng)
+        return self.encoding.repair(like(parents, mutate(parents, self.rng), "mutation"), self.rng)
 
 
-def _like(parents: np.ndarray, given: Any, operator: str) -> np.ndarray:
+def like(parents: np.ndarray, given: Any, operator: str) -> np.ndarray:
     if not isinstance(given, np.ndarray) or given.shape != parents.shape:
         found = f"shape {given.shape}" if isinstance(given, np.ndarray) else type(given).__name__
         raise InputError(

@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scplan_core.errors import InputError
-from scplan_core.search.breeding import _like, apportion
+from scplan_core.search.breeding import apportion, like
 from scplan_core.search.pareto import Archive, KeyProblem, crowding, ranks
 from scplan_core.search.run import Run
 from scplan_core.search.settings import SearchSettings
@@ -185,7 +185,7 @@ def _move_colonies(world: World, settings: MoicaSettings, archive: Archive) -> W
     keys, objectives, colony = world.keys.copy(), world.objectives.copy(), ~world.rules
     start, target, rng = keys[colony], keys[world.imperialist[colony]], archive.run.rng
     if settings.assimilation:
-        moved = _like(start, settings.assimilation(start, target, rng), "assimilation")
+        moved = like(start, settings.assimilation(start, target, rng), "assimilation")
     else:
         moved = assimilate(start, target, rng, settings.beta, settings.gamma)
     keys[colony] = np.clip(moved, 0, 1)

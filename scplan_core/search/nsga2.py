@@ -16,7 +16,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from scplan_core.errors import InputError
-from scplan_core.search.breeding import _like
+from scplan_core.search.breeding import like
 from scplan_core.search.pareto import Archive, KeyProblem
 from scplan_core.search.run import Run
 from scplan_core.search.settings import GeneticSettings
@@ -84,7 +84,7 @@ class _Crossover(Crossover):
         broods = self.cross(mothers, fathers, random_state)
         if not isinstance(broods, tuple | list) or len(broods) != 2:
             raise InputError("setting crossover must return two arrays of children")
-        return np.clip([_like(mothers, brood, "crossover") for brood in broods], 0, 1)
+        return np.clip([like(mothers, brood, "crossover") for brood in broods], 0, 1)
 
 
 class _Mutation(Mutation):
@@ -93,4 +93,4 @@ class _Mutation(Mutation):
         self.mutate = settings.mutation or replace_one
 
     def _do(self, problem: Any, keys: np.ndarray, random_state: Any, **_: Any) -> np.ndarray:
-        return np.clip(_like(keys, self.mutate(keys, random_state), "mutation"), 0, 1)
+        return np.clip(like(keys, self.mutate(keys, random_state), "mutation"), 0, 1)
