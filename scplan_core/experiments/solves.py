@@ -117,7 +117,7 @@ def run_experiment(
 
 def _fingerprints(instances: Iterable[Instance]) -> dict[str, str]:
     found: dict[str, str] = {}
-    for instance in dict.fromkeys(instances):
+    for instance in {id(instance): instance for instance in instances}.values():
         digest = fingerprint(instance)
         if found.setdefault(instance.name, digest) != digest:
             raise InputError(

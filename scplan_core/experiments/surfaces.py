@@ -160,10 +160,13 @@ def _coefficients(
 
 def _anova(y: np.ndarray, terms: Mapping[str, np.ndarray]) -> pd.DataFrame:
     trials = np.unique(np.column_stack(list(terms.values())), axis=0, return_inverse=True)[1]
-    parts = sequential_squares(y, {**terms, "lack of fit": dummies(pd.Series(trials.ravel()))})
-    parts["pure error"] = parts["error"]
-    for whole, names in {"regression": ORDERS, "error": ("lack of fit", "pure error")}.items():
-        parts[whole] = (sum(parts[n][0] for n in names), sum(parts[n][1] for n in names))
+    parts = sequential_squares(y, terms)
+    parts["regression"] = (sum(parts[n][0] for n in ORDERS), sum(parts[n][1] for n in ORDERS))
+    parts["pure error"] = sequential_squares(y, {"trial": dummies(pd.Series(trials.ravel()))})[
+        "error"
+    ]
+    (freedom, error), (pure_freedom, pure) = parts["error"], parts["pure error"]
+    parts["lack of fit"] = (freedom - pure_freedom, error - pure if freedom > pure_freedom else 0.0)
     tested = [name for name in ("block", "regression", *ORDERS) if name in parts]
     rows = {name: parts[name] for name in (*tested, "error", "lack of fit", "pure error", "total")}
     return anova_table(rows, dict.fromkeys(tested, "error") | {"lack of fit": "pure error"})
