@@ -22,7 +22,8 @@ from scplan_core.models.aggregate_planning.decoder.production import (
     Facts,
     Flows,
     Left,
-    Quotes,
+    Policy,
+    Sources,
     fill_orders,
 )
 from scplan_core.models.aggregate_planning.decoder.selection import first_keys, keys_above_floor
@@ -30,10 +31,12 @@ from scplan_core.models.aggregate_planning.decoder.workforce import Staffing, Wo
 from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, plant_reliability
 from scplan_core.plan import Plan
 
-__all__ = ["Decoder", "first_keys"]
+__all__ = ["RULES", "Decoder", "first_keys"]
 
 RULES = ("floor", "count")
 TINY = 1e-12
+MONEY_WEIGHT = 3
+"""How much a share of a period's spending counts, against the same share of a material."""
 
 
 class Genes(NamedTuple):
@@ -41,8 +44,9 @@ class Genes(NamedTuple):
 
     links: np.ndarray  # by supplier, material and plant: the order in which links are selected
     level: float  # how many are selected: none at 0, all at 1
-    thrift: np.ndarray  # for each material, and last for labour: how much to save on it
-    wage_share: np.ndarray  # by plant: how dear its hours look when orders are placed
+    courtesy: float  # how far a plant avoids suppliers that other plants rely on too
+    thrift: np.ndarray  # for each material, then hours, then money: how much to save on it
+    wage_share: np.ndarray  # by plant: how dear its hours look when work is placed
 
 
 class Decoder:
@@ -57,16 +61,15 @@ class Decoder:
         self._workforce = Workforce(instance, reading)
         self._facts = facts = _facts(instance)
         _, materials, plants = self._on_time.shape
-        self.length = self._on_time.size + 1 + (materials + 1) + plants
+        self.length = self._on_time.size + 2 + (materials + 2) + plants
 
         uses = np.column_stack([facts.bill, facts.unit_hours.mean(axis=1)])
-        self._need = np.maximum(facts.demand.sum(axis=(0, 2)) @ uses, TINY)
-        self._share_of_need = uses / self._need
+        need = facts.demand.sum(axis=2).mean(axis=0) @ uses
+        self._price = facts.landed_price.mean(axis=(0, 2, 3))
         hour = self._workforce.hour_price(np.ones(plants)).mean()
-        typical_cost = uses @ np.append(facts.landed_price.mean(axis=(0, 2, 3)), hour)
-        self._margin = facts.worth - typical_cost[:, None] - facts.outbound_cost.mean()
+        self._spend = max(need @ np.append(self._price, hour), TINY)
         # Scoring never reads the shipments, by far the largest array, so it reuses this one.
-        self._scrap = np.zeros((*facts.demand.shape, plants))
+        self._scrap = np.zeros(instance.shape("period", "product", "plant", "market"))
 
     def split(self, keys: np.ndarray) -> Genes:
         """Name the parts of a vector of `length` keys."""
@@ -75,11 +78,11 @@ class Decoder:
             raise InputError(f"the decoder needs {self.length} keys, each from 0 to 1")
         links, plants = self._on_time.size, self._on_time.shape[2]
         order = keys[:links].reshape(self._on_time.shape)
-        return Genes(order, keys[links], keys[links + 1 : -plants], keys[-plants:])
+        return Genes(order, keys[links], keys[links + 1], keys[links + 2 : -plants], keys[-plants:])
 
     def floor(self, level: float) -> float:
-        """The reliability that a level asks for. The outer twentieths ask for the two extremes."""
-        return float(np.interp(level, (0.05, 0.95), (1.0, self._least_reliable - TINY)))
+        """The reliability that a level asks for. The outer tenths ask for the two extremes."""
+        return float(np.interp(level, (0.1, 0.9), (1.0, self._least_reliable - TINY)))
 
     def select(self, keys: np.ndarray) -> np.ndarray:
         """The links that these keys allow, by supplier, material and plant."""
@@ -100,7 +103,7 @@ class Decoder:
         hours = staffing.hours.sum(axis=0)
         shares = staffing.hours / np.where(hours > 0, hours, 1)
         shares[0][hours == 0] = 1  # products that take no time at all
-        ship = flows.ship.transpose(1, 3, 2, 0)
+        ship = flows.ship.transpose(1, 2, 3, 0)
         backorder = np.maximum((self.instance["demand"] - ship.sum(axis=1)).cumsum(axis=-1), 0)
         return {
             **{f"produce_{kind}": flows.made * share for kind, share in zip(KINDS_OF_TIME, shares)},
@@ -117,37 +120,32 @@ class Decoder:
         }
 
     def _build(self, keys: np.ndarray, ship: np.ndarray) -> tuple[Flows, Staffing, float]:
-        genes, selected = self.split(keys), self.select(keys)
-        instance, workforce = self.instance, self._workforce
-        s, m, j, t = self._facts.landed_price.shape
-        i, c = self._margin.shape[1:]
+        instance, facts = self.instance, self._facts
+        s, m, j, t = facts.landed_price.shape
+        i, c = facts.demand.shape[1:]
         left = Left(
             np.zeros((i, c)),
+            np.zeros(i, dtype=np.int64),
             np.array(instance["supplier_capacity"], dtype=float, order="C"),
-            workforce.most_hours.copy(),
+            self._workforce.most_hours.copy(),
             np.outer(instance["material_capacity"], np.ones(t)),
             np.outer(instance["plant_capacity"], np.ones(t)),
         )
-        quotes = Quotes(*np.zeros((2, m, j), dtype=np.int64), np.zeros((m, j)), np.zeros((i, j)))
+        sources = Sources(*np.zeros((3, m, j), dtype=np.int64), *np.zeros((2, m, j)))
         shapes = (i, j, t), (s, m, j, t), (m, j, t), (i, j, t)
         flows = Flows._make([*map(np.zeros, shapes), ship])
-        queue = self._queue(selected, genes.thrift)
-        hour_price = workforce.hour_price(2 * genes.wage_share)
-        cost = fill_orders(self._facts, left, quotes, flows, selected, queue, hour_price)
-        hours = np.einsum("ij,ijt->jt", self._facts.unit_hours, flows.made)
-        return flows, workforce.staff(hours), cost
+        cost = fill_orders(facts, self._policy(keys), left, sources, flows)
+        hours = np.einsum("ij,ijt->jt", facts.unit_hours, flows.made)
+        return flows, self._workforce.staff(hours), cost
 
-    def _queue(self, selected: np.ndarray, thrift: np.ndarray) -> np.ndarray:
-        """For each period, the orders by falling margin for each unit of what is scarce."""
-        supply = self.instance["supplier_capacity"].sum(axis=2) * selected.any(axis=2)
-        hours = self._workforce.most_hours[selected.any(axis=(0, 1))].sum()
-        on_offer = np.append(supply.sum(axis=0), hours)
-        # A material with no source bars the products that need it, whatever their place.
-        tightness = np.where(on_offer > 0, self._need / np.maximum(on_offer, TINY), 0)
-        scarcity = (tightness / max(tightness.max(), TINY)) ** 4
-        appetite = self._share_of_need @ (scarcity * (thrift + 0.01))
-        urgency = self._margin / -np.maximum(appetite, TINY**2)[:, None]
-        return np.argsort(urgency.reshape(len(urgency), -1), axis=1)
+    def _policy(self, keys: np.ndarray) -> Policy:
+        genes, selected = self.split(keys), self.select(keys)
+        thrift = 0.5 + genes.thrift
+        thrift[-1] *= MONEY_WEIGHT / self._spend
+        reluctance = genes.courtesy * selected.sum(axis=2) * self._price
+        return Policy(
+            selected, reluctance, self._workforce.hour_price(2 * genes.wage_share), thrift
+        )
 
 
 def _facts(instance: Instance) -> Facts:
@@ -156,16 +154,18 @@ def _facts(instance: Instance) -> Facts:
         return np.array(array.transpose(axes) if axes else array, dtype=float, order="C")
 
     backorder_cost = own(instance["backorder_cost"], 2, 0, 1)
-    periods = len(backorder_cost)
+    outbound_cost = own(instance["outbound_cost"], 2, 1, 0)
+    worth = own(backorder_cost[::-1].cumsum(axis=0)[::-1])
     return Facts(
         own(instance["demand"], 2, 0, 1),
         backorder_cost,
-        own(backorder_cost[::-1].cumsum(axis=0)[::-1]),
-        own(instance["outbound_cost"], 2, 1, 0),
+        worth,
+        np.argsort(outbound_cost.min(axis=2)[:, None] - worth, kind="stable").astype(np.int64),
+        outbound_cost,
         own(instance["unit_hours"]),
         own(instance["bill_of_materials"]),
         own(instance["material_price"][:, :, None] + instance["inbound_cost"][:, None]),
-        own(np.minimum(instance["lead_time"], periods)).astype(np.int64),
+        own(np.minimum(instance["lead_time"], len(worth))).astype(np.int64),
         own(instance["material_holding_cost"]),
         own(instance["plant_holding_cost"]),
     )

@@ -1,4 +1,4 @@
-"""Fill the open orders greedily, period by period, from whatever is left to make them with.
+"""Fill the open orders greedily, a batch at a time, from whatever is left to make them with.
 
 Nothing is ever taken that is not there, and what cannot be made is backordered, so the flows are
 feasible by construction. The loops are compiled; the letters are the paper's indices.
@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+BATCHES = 24
+"""A batch is at most one part in this many of a period's open orders."""
 CRUMB = 1e-9
 """Less than this of an order or a resource counts as none."""
 LEAN = {"no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
@@ -16,11 +18,12 @@ LEAN = {"no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
 
 
 class Facts(NamedTuple):
-    """What the instance fixes. Periods come first, so that one period lies together in memory."""
+    """What the instance fixes. Periods come first where that keeps a period together in memory."""
 
     demand: np.ndarray  # t i c
     backorder_cost: np.ndarray  # t i c
     worth: np.ndarray  # t i c: the backorder costs, from t to the end, that a delivery saves
+    queue: np.ndarray  # t i, then the markets by falling worth
     outbound_cost: np.ndarray  # t c j
     unit_hours: np.ndarray  # i j
     bill: np.ndarray  # i m
@@ -30,23 +33,34 @@ class Facts(NamedTuple):
     plant_holding_cost: np.ndarray  # i j t
 
 
+class Policy(NamedTuple):
+    """What the keys fix."""
+
+    selected: np.ndarray  # s m j
+    reluctance: np.ndarray  # s m: added to a price, when suppliers are compared
+    hour_price: np.ndarray  # j t
+    thrift: np.ndarray  # the weight of each material, then of hours, then of money
+
+
 class Left(NamedTuple):
     """What has not been used up yet."""
 
     orders: np.ndarray  # i c
+    place: np.ndarray  # i: how far down its queue of markets a product is
     supply: np.ndarray  # s m t
     hours: np.ndarray  # j t
     material_room: np.ndarray  # j t
     plant_room: np.ndarray  # j t
 
 
-class Quotes(NamedTuple):
-    """Each plant's cheapest source of each material, and so its cost for each product."""
+class Sources(NamedTuple):
+    """Where each plant would get each material next. All run over m and j."""
 
-    supplier: np.ndarray  # m j
-    early: np.ndarray  # m j: 1 if the material must arrive a period before it is used
-    price: np.ndarray  # m j: infinite if there is no source
-    unit_cost: np.ndarray  # i j: infinite if the plant cannot make the product
+    supplier: np.ndarray
+    bought_in: np.ndarray
+    early: np.ndarray  # 1 if it must arrive a period before it is used
+    price: np.ndarray  # infinite if there is no source
+    scarcity: np.ndarray  # the material's thrift, over all of it that the plant can still get
 
 
 class Flows(NamedTuple):
@@ -56,32 +70,34 @@ class Flows(NamedTuple):
     purchase: np.ndarray  # s m j t
     material_stock: np.ndarray  # m j t
     plant_stock: np.ndarray  # i j t
-    ship: np.ndarray  # t i c j
+    ship: np.ndarray  # t i j c
 
 
 @njit(cache=True, **LEAN)
-def fill_orders(
-    facts: Facts,
-    left: Left,
-    quotes: Quotes,
-    flows: Flows,
-    selected: np.ndarray,
-    queue: np.ndarray,
-    hour_price: np.ndarray,
-) -> float:
-    """Add to `flows`, and return the cost of everything but labour.
-
-    `queue[t]` lists the pairs of product and market, as flat indices, most urgent first.
-    """
+def fill_orders(facts: Facts, policy: Policy, left: Left, sources: Sources, flows: Flows) -> float:
+    """Add to `flows`, and return the cost of everything but labour."""
     periods, products, markets = facts.demand.shape
     cost = 0.0
     for t in range(periods):
+        batch = 0.0
         for i in range(products):
             for c in range(markets):
                 left.orders[i, c] += facts.demand[t, i, c]
+                batch += left.orders[i, c] / BATCHES
         # First from this period's output, then from what the last period could have made as well.
-        for ahead in range(min(t + 1, 2)):
-            cost += _serve(facts, left, quotes, flows, selected, queue[t], hour_price, t, t - ahead)
+        for made_in in range(t, max(t - 2, -1), -1):
+            for i in range(products):
+                left.place[i] = 0
+            while True:
+                _find_sources(facts, policy, left, sources, made_in)
+                i, j, unit_cost = _best_batch(facts, policy, left, sources, t, made_in)
+                if i < 0:
+                    break
+                most = min(batch, _most_makeable(facts, left, sources, i, j, t, made_in))
+                amount, carriage = _ship(facts, left, flows, i, j, t, most, unit_cost)
+                _make(facts, left, sources, flows, i, j, t, made_in, amount)
+                labour = facts.unit_hours[i, j] * policy.hour_price[j, made_in]
+                cost += carriage + amount * (unit_cost - labour)
         for i in range(products):
             for c in range(markets):
                 cost += facts.backorder_cost[t, i, c] * left.orders[i, c]
@@ -89,106 +105,127 @@ def fill_orders(
 
 
 @njit(no_cpython_wrapper=True, **LEAN)
-def _serve(
-    facts: Facts,
-    left: Left,
-    quotes: Quotes,
-    flows: Flows,
-    selected: np.ndarray,
-    queue: np.ndarray,
-    hour_price: np.ndarray,
-    t: int,
-    made_in: int,
-) -> float:
-    """Give each open order to the cheapest plant that can fill it, for as long as that pays."""
-    materials, plants = quotes.price.shape
-    cost, stale = 0.0, True
-    for pair in queue:
-        i, c = divmod(pair, left.orders.shape[1])
-        while left.orders[i, c] > CRUMB:
-            if stale and not _quote(facts, left, quotes, selected, hour_price, t, made_in):
-                return cost
-            stale, j, cheapest = False, -1, facts.worth[t, i, c]
-            for plant in range(plants):
-                delivered = quotes.unit_cost[i, plant] + facts.outbound_cost[t, c, plant]
-                if delivered < cheapest:
-                    j, cheapest = plant, delivered
-            if j < 0:
-                break
-
-            amount, hours, stored = left.orders[i, c], facts.unit_hours[i, j], 0.0
-            for m in range(materials):
-                if facts.bill[i, m] > 0:
-                    s, early = quotes.supplier[m, j], quotes.early[m, j]
+def _find_sources(facts: Facts, policy: Policy, left: Left, sources: Sources, made_in: int) -> None:
+    """Each plant's cheapest source of each material. Room is scarce, so just in time goes first."""
+    suppliers, materials, plants = policy.selected.shape
+    for m in range(materials):
+        for j in range(plants):
+            sources.price[m, j], least, within_reach = np.inf, np.inf, 0.0
+            for early in range(2):
+                offered, wanted = 0.0, least == np.inf
+                room = left.material_room[j, made_in - 1] if early else np.inf
+                for s in range(suppliers):
                     bought_in = made_in - early - facts.lead_time[s, j]
-                    amount = min(amount, left.supply[s, m, bought_in] / facts.bill[i, m])
-                    stored += early * facts.bill[i, m]
-            if hours > 0:
-                amount = min(amount, left.hours[j, made_in] / hours)
-            if stored > 0:
-                amount = min(amount, left.material_room[j, made_in - 1] / stored)
-            if made_in < t:
-                amount = min(amount, left.plant_room[j, made_in])
-            stale = amount < left.orders[i, c]  # something ran out
-
-            for m in range(materials):
-                if facts.bill[i, m] > 0:
-                    s, early = quotes.supplier[m, j], quotes.early[m, j]
-                    bought_in = made_in - early - facts.lead_time[s, j]
-                    need = amount * facts.bill[i, m]
-                    left.supply[s, m, bought_in] -= need
-                    flows.purchase[s, m, j, bought_in] += need
-                    if early:
-                        left.material_room[j, made_in - 1] -= need
-                        flows.material_stock[m, j, made_in - 1] += need
-            if made_in < t:
-                left.plant_room[j, made_in] -= amount
-                flows.plant_stock[i, j, made_in] += amount
-            left.hours[j, made_in] -= amount * hours
-            left.orders[i, c] -= amount
-            flows.made[i, j, made_in] += amount
-            flows.ship[t, i, c, j] += amount
-            cost += amount * (cheapest - hours * hour_price[j, made_in])
-    return cost
+                    if bought_in < 0 or not policy.selected[s, m, j]:
+                        continue
+                    supply = left.supply[s, m, bought_in]
+                    price = facts.landed_price[s, m, j, bought_in]
+                    price += early * facts.material_holding_cost[m, j, made_in - early]
+                    offered += supply
+                    looks = price + policy.reluctance[s, m]
+                    if wanted and min(supply, room) > CRUMB and looks < least:
+                        least, sources.price[m, j], sources.early[m, j] = looks, price, early
+                        sources.supplier[m, j], sources.bought_in[m, j] = s, bought_in
+                within_reach += min(offered, room)
+            sources.scarcity[m, j] = policy.thrift[m] / max(within_reach, CRUMB)
 
 
 @njit(no_cpython_wrapper=True, **LEAN)
-def _quote(
-    facts: Facts,
-    left: Left,
-    quotes: Quotes,
-    selected: np.ndarray,
-    hour_price: np.ndarray,
-    t: int,
-    made_in: int,
-) -> bool:
-    """Bring `quotes` up to date, and say whether any plant can still make anything."""
-    suppliers, materials, plants = selected.shape
-    anything = False
-    for j in range(plants):
-        for m in range(materials):
-            quotes.price[m, j] = np.inf
-            # Room is scarce, so a material is stored only when none can arrive just in time.
-            for early in range(2):
-                for s in range(suppliers):
-                    bought_in = made_in - early - facts.lead_time[s, j]
-                    if selected[s, m, j] and bought_in >= 0 and left.supply[s, m, bought_in] > CRUMB:
-                        price = facts.landed_price[s, m, j, bought_in]
-                        price += early * facts.material_holding_cost[m, j, made_in - early]
-                        if price < quotes.price[m, j]:
-                            quotes.price[m, j] = price
-                            quotes.supplier[m, j], quotes.early[m, j] = s, early
-                if quotes.price[m, j] < np.inf or left.material_room[j, made_in - 1] <= CRUMB:
-                    break
-        no_room = made_in < t and left.plant_room[j, made_in] <= CRUMB
-        for i in range(facts.bill.shape[0]):
-            unit_cost = facts.unit_hours[i, j] * hour_price[j, made_in]
+def _best_batch(
+    facts: Facts, policy: Policy, left: Left, sources: Sources, t: int, made_in: int
+) -> tuple[int, int, float]:
+    """The product and plant that gain most for the share they take of what is left; −1 if none."""
+    products, markets = left.orders.shape
+    materials, plants = sources.price.shape
+    best, choice = 0.0, (-1, -1, 0.0)
+    for i in range(products):
+        while left.place[i] < markets and left.orders[i, facts.queue[t, i, left.place[i]]] <= CRUMB:
+            left.place[i] += 1
+        if left.place[i] == markets:
+            continue
+        c = facts.queue[t, i, left.place[i]]
+        for j in range(plants):
+            hours, hours_left = facts.unit_hours[i, j], left.hours[j, made_in]
+            no_room = made_in < t and left.plant_room[j, made_in] <= CRUMB
+            if no_room or (hours > 0 and hours_left <= CRUMB):
+                continue
+            unit_cost = hours * policy.hour_price[j, made_in]
             unit_cost += (t - made_in) * facts.plant_holding_cost[i, j, made_in]
+            appetite = hours * policy.thrift[materials] / max(hours_left, CRUMB)
             for m in range(materials):
                 if facts.bill[i, m] > 0:
-                    unit_cost += facts.bill[i, m] * quotes.price[m, j]
-            if no_room or (facts.unit_hours[i, j] > 0 and left.hours[j, made_in] <= CRUMB):
-                unit_cost = np.inf
-            quotes.unit_cost[i, j] = unit_cost
-            anything |= unit_cost < np.inf
-    return anything
+                    unit_cost += facts.bill[i, m] * sources.price[m, j]
+                    appetite += facts.bill[i, m] * sources.scarcity[m, j]
+            delivered = unit_cost + facts.outbound_cost[t, c, j]
+            if delivered < facts.worth[t, i, c]:
+                appetite += delivered * policy.thrift[materials + 1]
+                merit = (facts.worth[t, i, c] - delivered) / max(appetite, CRUMB**2)
+                if merit > best:
+                    best, choice = merit, (i, j, unit_cost)
+    return choice
+
+
+@njit(no_cpython_wrapper=True, **LEAN)
+def _most_makeable(
+    facts: Facts, left: Left, sources: Sources, i: int, j: int, t: int, made_in: int
+) -> float:
+    """How much of a product a plant can make before some source, its hours or its room runs out."""
+    most, stored = left.plant_room[j, made_in] if made_in < t else np.inf, 0.0
+    for m in range(facts.bill.shape[1]):
+        if facts.bill[i, m] > 0:
+            supply = left.supply[sources.supplier[m, j], m, sources.bought_in[m, j]]
+            most = min(most, supply / facts.bill[i, m])
+            stored += sources.early[m, j] * facts.bill[i, m]
+    if facts.unit_hours[i, j] > 0:
+        most = min(most, left.hours[j, made_in] / facts.unit_hours[i, j])
+    if stored > 0:
+        most = min(most, left.material_room[j, made_in - 1] / stored)
+    return most
+
+
+@njit(no_cpython_wrapper=True, **LEAN)
+def _ship(
+    facts: Facts, left: Left, flows: Flows, i: int, j: int, t: int, most: float, unit_cost: float
+) -> tuple[float, float]:
+    """Send up to `most` down the queue, wherever that pays; the amount sent, and its carriage."""
+    unsent, carriage = most, 0.0
+    for place in range(left.place[i], left.orders.shape[1]):
+        c = facts.queue[t, i, place]
+        if unit_cost + facts.outbound_cost[t, c, j] < facts.worth[t, i, c]:
+            amount = min(left.orders[i, c], unsent)
+            left.orders[i, c] -= amount
+            flows.ship[t, i, j, c] += amount
+            carriage += amount * facts.outbound_cost[t, c, j]
+            unsent -= amount
+            if unsent == 0:
+                break
+    return most - unsent, carriage
+
+
+@njit(no_cpython_wrapper=True, **LEAN)
+def _make(
+    facts: Facts,
+    left: Left,
+    sources: Sources,
+    flows: Flows,
+    i: int,
+    j: int,
+    t: int,
+    made_in: int,
+    amount: float,
+) -> None:
+    """Record a batch: its materials, its hours, and the room for whatever comes early."""
+    flows.made[i, j, made_in] += amount
+    left.hours[j, made_in] -= amount * facts.unit_hours[i, j]
+    if made_in < t:
+        left.plant_room[j, made_in] -= amount
+        flows.plant_stock[i, j, made_in] += amount
+    for m in range(facts.bill.shape[1]):
+        if facts.bill[i, m] > 0:
+            s, bought_in = sources.supplier[m, j], sources.bought_in[m, j]
+            need = amount * facts.bill[i, m]
+            left.supply[s, m, bought_in] -= need
+            flows.purchase[s, m, j, bought_in] += need
+            if sources.early[m, j]:
+                left.material_room[j, made_in - 1] -= need
+                flows.material_stock[m, j, made_in - 1] += need

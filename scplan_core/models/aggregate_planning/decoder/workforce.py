@@ -15,7 +15,7 @@ ROUNDING = 1e-9
 
 
 class Staffing(NamedTuple):
-    """Workers by plant and period, hours also by kind (regular, overtime, subcontract), and cost."""
+    """Arrays by plant and period; `hours` has one each for regular, overtime and subcontract."""
 
     workers: np.ndarray
     hired: np.ndarray
@@ -96,7 +96,7 @@ def _smooth(
     hire_cost: np.ndarray,
     fire_cost: np.ndarray,
 ) -> np.ndarray:
-    """Raise the workers needed, in place, to a path that obeys (12) and lays off only if it pays."""
+    """Raise the workers needed, in place, to a path within (12) that lays off only if it pays."""
     plants, periods = workers.shape
     for j in range(plants):
         # Backwards: start hiring early enough to reach each peak.
