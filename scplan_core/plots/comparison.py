@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from scipy import stats
 
@@ -35,12 +34,14 @@ def plot_intervals(
 
 def plot_boxes(table: pd.DataFrame, response: str, group: str, *, ax: Axes | None = None) -> Axes:
     """Each group's median and quartiles, over a dot for every row."""
-    values = _columns(table, response, group)[response].to_numpy()
+    values = _columns(table, response, group)[response].to_numpy(dtype=float)
     places, names = pd.factorize(table[group])
     ax = axes_or_new(ax, figsize=SMALL)
-    colours = [PALETTE[place % len(PALETTE)] for place in range(len(names))]
-    look = {"palette": colours, "legend": False, "width": 0.5, "showfliers": False, "fill": False}
-    sns.boxplot(x=places, y=values, hue=places, ax=ax, **look)
+    for place in range(len(names)):
+        line = {"color": PALETTE[place % len(PALETTE)], "lw": 1.5}
+        look: dict = {f"{part}props": line for part in ("box", "whisker", "cap", "median")}
+        own = values[(places == place) & np.isfinite(values)]
+        ax.boxplot(own, positions=[place], widths=0.5, showfliers=False, **look)
     spread = np.random.default_rng(0).uniform(-0.15, 0.15, len(values))
     ax.plot(places + spread, values, "o", ms=3, color=INK, alpha=0.5, mew=0)
     _label(ax, names, group, response)
