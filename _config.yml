@@ -26,8 +26,11 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     book_hooks: book/_extensions
+    generated_pages: book/_extensions
   config:
     autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: code
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_sourcelink: false

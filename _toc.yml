@@ -50,6 +50,7 @@ parts:
       - file: book/notation
       - file: book/glossary
       - file: book/command_line
+      - file: book/settings
       - file: book/api
       - file: book/files
       - file: book/experiments
