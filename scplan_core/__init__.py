@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from scplan_core.catalogue import build, example, examples, formulate, generate
     from scplan_core.errors import InputError, ScplanError, SolverError
     from scplan_core.evaluation import Evaluation
-    from scplan_core.files import load, save
+    from scplan_core.files import load, load_plans, save
     from scplan_core.files.solver_files import export
     from scplan_core.instance import Instance
     from scplan_core.result import Result
@@ -34,6 +34,7 @@ __all__ = [
     "formulate",
     "generate",
     "load",
+    "load_plans",
     "save",
     "solve",
 ]
@@ -42,7 +43,7 @@ _HOMES = {
     "catalogue": ("build", "example", "examples", "formulate", "generate"),
     "errors": ("InputError", "ScplanError", "SolverError"),
     "evaluation": ("Evaluation",),
-    "files": ("load", "save"),
+    "files": ("load", "load_plans", "save"),
     "files.solver_files": ("export",),
     "instance": ("Instance",),
     "result": ("Result",),

@@ -110,6 +110,8 @@ class Result:
             if self.bound is not None:
                 proof = f"bound {figure(self.bound)}, gap {self.gap:.2%}"
             lines[-1] += f"; {name} {figure(self.value)} ({proof})"
+        elif self.status == "infeasible":
+            lines[-1] += "; no plan keeps every constraint"
         return lines
 
     def _overview(self) -> pd.DataFrame:

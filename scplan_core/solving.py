@@ -126,12 +126,15 @@ def make_job(
 
 
 def check(
-    instance: Instance, plan: Result | Mapping[str, Any], reading: str = "paper"
+    instance: Instance, plan: Result | Mapping[str, Any], reading: str | None = None
 ) -> Evaluation:
     """Judge a plan without any solver: its objectives, its costs and each constraint it breaks.
 
-    `plan` maps each variable to an array or a DataFrame, or is a result with a plan.
+    `plan` maps each variable to an array or a DataFrame, or is a result with a plan. The reading
+    is by default the result's, or else `paper`.
     """
+    if reading is None:
+        reading = plan.reading if isinstance(plan, Result) else "paper"
     given = plan.plan if isinstance(plan, Result) else plan
     return _evaluate(instance, checked_reading(reading), read_plan(instance, given))
 

@@ -60,7 +60,7 @@ def shortfalls(
         if amount > ABSOLUTE_TOLERANCE:
             where = _where(compiled.constraints[row])
             if name in limits:
-                lines.append(f"{limits[name]}{where} is {figure(amount)} short")
+                lines.append(f"{limits[name]}{where} is {figure(amount)} below what demand needs")
             else:
                 lines.append(f"{demands[name]}{where} is missed by {figure(amount)}")
     more = len(lines) - MOST_SHORTFALLS_SHOWN
