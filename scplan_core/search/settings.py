@@ -21,7 +21,9 @@ class Stop:
 class SearchSettings(Settings):
     """Giving any of these stopping rules replaces the method's own."""
 
-    generations: int | None = setting(None, int, "stop after this many generations")
+    generations: int | None = setting(
+        None, int, "stop after this many generations; with no rule given, the paper's applies"
+    )
     evaluations: int | None = setting(None, int, "stop after scoring this many plans", low=1)
     stall: int | None = setting(None, int, "stop after so many generations with no gain", low=1)
 
@@ -38,11 +40,21 @@ class SearchSettings(Settings):
 class GeneticSettings(SearchSettings):
     """What is left out takes the value that the method's paper gives it."""
 
-    population: int = setting(None, int, "individuals in a generation", low=2, high=100_000)
-    crossover_rate: float = setting(None, float, "share or chance of crossover", high=1)
-    mutation_rate: float = setting(None, float, "share or chance of mutation", high=1)
-    crossover: Crossover | None = setting(None, callable, "(mothers, fathers, rng) to two broods")
-    mutation: Mutation | None = setting(None, callable, "(genes, rng) to mutants")
+    population: int = setting(
+        None, int, "plans in a generation; by default the paper's", low=2, high=100_000
+    )
+    crossover_rate: float = setting(
+        None, float, "share or chance of crossover; by default the paper's", high=1
+    )
+    mutation_rate: float = setting(
+        None, float, "share or chance of mutation; by default the paper's", high=1
+    )
+    crossover: Crossover | None = setting(
+        None, callable, "your own, from Python: (mothers, fathers, rng) to two arrays of children"
+    )
+    mutation: Mutation | None = setting(
+        None, callable, "your own, from Python: (genes, rng) to mutants"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -54,11 +66,15 @@ class GeneticSettings(SearchSettings):
 class PooledSettings(GeneticSettings):
     """The settings of `pooled_ga`."""
 
-    elite_share: float = setting(None, float, "share of survivors chosen by rank", high=1)
+    elite_share: float = setting(
+        None, float, "share of survivors chosen by rank; by default the paper's", high=1
+    )
 
 
 @dataclass(frozen=True)
 class RandomSettings(SearchSettings):
     """The settings of `random_search`."""
 
-    population: int = setting(None, int, "plans drawn at a time", low=1, high=100_000)
+    population: int = setting(
+        None, int, "plans drawn at a time; by default the GA's population", low=1, high=100_000
+    )

@@ -15,6 +15,11 @@ MODEL = Model(
     sizes=generate.SIZES,
     generators={"printed": generate.printed},
     examples={"paper-mill": examples.paper_mill},
+    methods={
+        "auto": f"{__name__}.exact:AUTO",
+        "ga": f"{__name__}.genetic:GA",
+        "random": f"{__name__}.genetic:RANDOM",
+    },
     explain=Elastic(
         limits={"plant_limit": "plant capacity", "dispatch_limit": "dispatch capacity"},
         demands={"meet_demand": "demand"},
