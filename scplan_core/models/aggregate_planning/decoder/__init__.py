@@ -57,7 +57,9 @@ class Decoder:
             raise InputError(unknown("selection rule", rule, RULES))
         self.instance, self.rule = instance, rule
         self._on_time = instance["on_time_probability"]
-        self._least_reliable = self._on_time.prod(axis=(0, 1)).min()
+        needs = instance["bill_of_materials"][:, :, None] > 0
+        safest = np.where(needs, self._on_time.max(axis=0), 1).prod(axis=1).max()
+        self._floors = (safest - TINY, self._on_time.prod(axis=(0, 1)).min() - TINY)
         self._workforce = Workforce(instance, reading)
         self._facts = facts = _facts(instance)
         _, materials, plants = self._on_time.shape
@@ -81,8 +83,12 @@ class Decoder:
         return Genes(order, keys[links], keys[links + 1], keys[links + 2 : -plants], keys[-plants:])
 
     def floor(self, level: float) -> float:
-        """The reliability that a level asks for. The outer tenths ask for the two extremes."""
-        return float(np.interp(level, (0.1, 0.9), (1.0, self._least_reliable - TINY)))
+        """The reliability that a level asks for.
+
+        The lowest tenth asks for 1. The rest runs from the most that a plant can have and still
+        make something, down to what is left when it selects every link.
+        """
+        return 1.0 if level < 0.1 else float(np.interp(level, (0.15, 0.95), self._floors))
 
     def select(self, keys: np.ndarray) -> np.ndarray:
         """The links that these keys allow, by supplier, material and plant."""
