@@ -75,4 +75,5 @@ def publish(name: str, table: pd.DataFrame) -> None:
         f"{psutil.virtual_memory().total / 2**30:.0f} GB, Python {platform.python_version()}\n"
     )
     rows = table.to_csv(index=False, float_format="%.9g", lineterminator="\n")
+    RESULTS.mkdir(exist_ok=True)
     write_text(RESULTS / f"{name}.csv", machine + rows)

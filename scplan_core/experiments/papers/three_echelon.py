@@ -1,0 +1,141 @@
+"""Kazemi, Sarrafha and Alinezhad: their claims, and their study of the two LP-metrics."""
+
+from pathlib import Path
+
+from scplan_core.catalogue import example, generate
+from scplan_core.experiments import (
+    Claim,
+    Study,
+    grid,
+    load_study,
+    printed_table,
+    run_experiment,
+    t_test,
+)
+from scplan_core.solving import solve
+
+MODEL = "three_echelon"
+INSTANCE_SEEDS = range(1, 31)
+GAP = 1e-6
+METRICS = {"p1": ("p = 1", "lp-1"), "pinf": ("p = ∞", "lp-inf")}
+PRINTED_MEANS = {"p1": (0.7541, 238.76), "pinf": (0.7069, 242.83)}
+PRINTED_P_VALUES = {"value": 0.07, "seconds": 0.43}
+
+
+def run_study(folder: Path, jobs: int) -> Study:
+    """Both metrics on 30 instances of the paper's size, from each generator."""
+    variant_of = {}
+    instances = []
+    for variant in ("printed", "conflicting"):
+        for seed in INSTANCE_SEEDS:
+            instances.append(generate(MODEL, 1, seed, variant))
+            variant_of[instances[-1].name] = variant
+    runs = grid(instances, ["auto"], [0], goals=["lp-1", "lp-inf"], gap=GAP)
+    table = run_experiment(runs, folder, jobs=jobs)
+    table["variant"] = table["instance"].map(variant_of)
+    columns = [
+        "variant",
+        "instance",
+        "goal",
+        "status",
+        "value",
+        "total_cost",
+        "dc_cost",
+        "seconds",
+        "cpu_seconds",
+    ]
+    return Study(
+        {"runs": table[columns]}, seeds={"instances": list(INSTANCE_SEEDS)}, budgets={"gap": GAP}
+    )
+
+
+def claims() -> list[Claim]:
+    return [*_of_table_2(), *_of_the_instances(), *_of_the_model()]
+
+
+def _of_table_2() -> list[Claim]:
+    table = printed_table("three-echelon-table-2")
+    found = []
+    for column, (value, seconds) in PRINTED_MEANS.items():
+        metric = METRICS[column][0]
+        values, times = table[f"{column}_value"], table[f"{column}_seconds"]
+        # The paper cuts figures off rather than rounds them, so allow a unit in the last place.
+        found += [
+            Claim.figure(
+                f"Mean value for {metric}", "Table 2", value, values.mean(), tolerance=1e-4
+            ),
+            Claim.figure(
+                f"Mean seconds for {metric}", "Table 2", seconds, times.mean(), tolerance=0.01
+            ),
+        ]
+    for measure, printed in PRINTED_P_VALUES.items():
+        samples = table[f"p1_{measure}"], table[f"pinf_{measure}"]
+        unpaired, paired = t_test(*samples).p, t_test(*samples, paired=True).p
+        where = "text on Table 2"
+        found += [
+            Claim.figure(
+                f"p-value of the unpaired t-test on {measure}", where, printed, unpaired, decimals=2
+            ),
+            Claim.statement(
+                f"The two metrics do not differ in {measure}, at the 5 % level",
+                where,
+                paired >= 0.05,
+                f"The rows are the same 30 instances, and the paired test gives p = {paired:.1e}.",
+            ),
+        ]
+    broken = table["problem"][table["pinf_value"] > table["p1_value"]].tolist()
+    return [
+        *found,
+        Claim.statement(
+            "Table 2's values can all be optima, so that p = ∞ never exceeds p = 1",
+            "Table 2",
+            not broken,
+            f"A maximum cannot exceed a sum, but it does in rows {', '.join(map(str, broken))}.",
+        ),
+    ]
+
+
+def _of_the_instances() -> list[Claim]:
+    runs = load_study(MODEL).tables["runs"].query("variant == 'printed'")
+    found = []
+    for column, (metric, goal) in METRICS.items():
+        ours = runs["value"][runs["goal"] == goal]
+        note = (
+            f"Our {len(ours)} instances from Table 1's ranges give {ours.min():.4f} to "
+            f"{ours.max():.4f}: under those ranges the objectives barely conflict."
+        )
+        claim = f"Mean optimal LP-metric for {metric} on the authors' instances"
+        found.append(
+            Claim.unpublished(claim, "Table 2", PRINTED_MEANS[column][0], ours.mean(), note)
+        )
+    return found
+
+
+def _of_the_model() -> list[Claim]:
+    juice = example("juice-bottler")
+    paper, corrected = (
+        solve(juice, "total_cost", reading=reading, gap=0, time_limit=None)
+        for reading in ("paper", "corrected")
+    )
+    assert paper.plan and paper.value and corrected.value
+    instance = generate(MODEL, 1, INSTANCE_SEEDS[0])
+    plan = solve(instance, "total_cost", time_limit=None).plan
+    assert plan
+    by_customer = (instance["outbound_cost"] * plan["outbound"]).sum(axis=(0, 2, 3))
+    left_out = by_customer[len(instance.sets["plant"]) :].sum() / by_customer.sum()
+    return [
+        Claim.statement(
+            "A DC can keep stock for a later period",
+            "constraints (3) and (9)",
+            paper.plan["dc_stock"].any(),
+            "Under (3) a DC's stock can never fall. Without it the juice bottler's least cost "
+            f"drops from {paper.value:,.0f} to {corrected.value:,.0f}.",
+        ),
+        Claim.statement(
+            "Objective (1) prices every delivery",
+            "equation (1)",
+            left_out == 0,
+            "In our copy its last sum runs over plants where customers are meant, which at the "
+            f"paper's size would leave out {left_out:.0%} of the delivery cost. We mend it.",
+        ),
+    ]
