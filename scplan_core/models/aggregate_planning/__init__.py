@@ -18,7 +18,9 @@ MODEL = Model(
     generators={"balanced": generate.balanced, "printed": generate.printed},
     examples={"bicycle-works": examples.bicycle_works},
     methods={
+        "auto": "scplan_core.models.aggregate_planning.fast.method:AUTO",
         "moica": "scplan_core.models.aggregate_planning.metaheuristics:MOICA",
         "nsga2": "scplan_core.models.aggregate_planning.metaheuristics:NSGA2",
+        "random": "scplan_core.models.aggregate_planning.metaheuristics:RANDOM",
     },
 )

@@ -1,5 +1,7 @@
 """Judge an aggregate plan with numpy alone."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from scplan_core.evaluation import Audit, Evaluation, earlier, figure
@@ -99,7 +101,7 @@ def evaluate(instance: Instance, plan: Plan, reading: Reading = "paper") -> Eval
         "cost": sum(costs.values()),
         "reliability": plant_reliability(instance, plan["selected"]).min(),
     }
-    warnings = []
+    warnings = list(_unprofitable(instance))
     for kind, other in (("regular", "overtime"), ("overtime", "regular")):
         misbooked = np.maximum(hours[kind] - on_offer[kind], 0).sum()
         if reading == "paper" and misbooked > 1e-3:
@@ -108,3 +110,18 @@ def evaluate(instance: Instance, plan: Plan, reading: Reading = "paper") -> Eval
                 "constraint (7) pools the two; the corrected reading limits each"
             )
     return audit.verdict(objectives, costs, warnings)
+
+
+def _unprofitable(instance: Instance) -> Iterator[str]:
+    """Warn where, as under the paper's printed ranges, most orders are cheapest left open."""
+    landed = instance["material_price"].min(axis=(0, 2)) + instance["inbound_cost"].min()
+    rate = np.min([instance[f"{kind}_hour_cost"] for kind in KINDS_OF_TIME], axis=0)
+    making = instance["bill_of_materials"] @ landed + (instance["unit_hours"] * rate).min(axis=1)
+    never = instance["backorder_cost"][..., ::-1].cumsum(axis=-1)[..., ::-1]
+    demand = instance["demand"]
+    hopeless = demand[never < making[:, None, None]].sum()
+    if hopeless > demand.sum() / 2:
+        yield (
+            f"{hopeless / demand.sum():.0%} of demand is not worth meeting: making a unit costs "
+            "more than owing it until the horizon ends"
+        )

@@ -1,0 +1,91 @@
+"""Column generation: the cheapest plan for one selection, and a bound on its cost.
+
+The master's prices suggest new patterns, and the new patterns change its prices. These swing
+wildly, so we price near the best prices so far, as Wentges proposed. Every master gives a
+feasible plan and all prices give a bound, so it can stop at any time.
+"""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from scplan_core.budget import Budget
+from scplan_core.models.aggregate_planning.fast.paths import Prices, shortest_paths, with_fair_rents
+from scplan_core.models.aggregate_planning.fast.patterns import Master, Patterns
+from scplan_core.plan import Plan
+from scplan_core.solvers.highs import solve_program
+
+PRIMAL = {"simplex_strategy": 4}
+RENT_ROUNDS = 12
+SHARES_OF_NEW_PRICES = (0.1, 0.3, 1.0)
+PROHIBITIVE = 1e9
+
+
+def generate_columns(
+    master: Master,
+    allowed: np.ndarray,
+    patterns: Patterns,
+    prices: Prices,
+    rounds: Budget,
+    budget: Budget,
+) -> tuple[Plan | None, float]:
+    """Improve on these patterns and prices within `rounds`; then make a plan within `budget`."""
+    instance = master.instance
+    prices, bound = with_fair_rents(instance, prices, RENT_ROUNDS, rounds)
+    patterns += Patterns.unmet(*master.mix.shape)
+    program = master.restricted(master.bare, allowed).with_columns(*master.columns(patterns))
+    solved, last_round = solve_program(program, budget), 0.0
+    if solved.duals is None or solved.value is None:
+        return None, bound
+    while rounds.seconds_left > last_round and not rounds.proves(solved.value or 0.0, bound):
+        started = time.monotonic()
+        latest = master.prices(solved)
+        trials = [prices.towards(latest, share) for share in SHARES_OF_NEW_PRICES]
+        best = max(trials, key=lambda trial: shortest_paths(instance, trial)[1])
+        best, proven = with_fair_rents(instance, best, RENT_ROUNDS, rounds)
+        if proven > bound:
+            prices, bound = best, proven
+        # Patterns that keep stock soon fill the room, so each comes with one that keeps none.
+        stockless = replace(
+            trials[1],
+            plant_rent=prices.plant_rent + PROHIBITIVE,
+            market_rent=prices.market_rent + PROHIBITIVE,
+        )
+        fresh, matrix, cost = _gainful(master, solved.duals, trials[1], stockless)
+        if not len(cost):
+            fresh, matrix, cost = _gainful(master, solved.duals, latest)
+        if not len(cost):
+            break
+        larger, basis = program.with_columns(matrix, cost), _widened(solved.basis, len(cost))
+        again = solve_program(larger, budget, basis=basis, options=PRIMAL)
+        if again.duals is None:
+            break
+        program, solved, patterns = larger, again, patterns + fresh
+        last_round = time.monotonic() - started
+    x = master.rounded(program, solved, budget)
+    if x is None:
+        return None, bound
+    return master.mixed_plan(x, patterns, x[len(master.bare.cost) :]), bound
+
+
+def _gainful(
+    master: Master, duals: Any, first: Prices, *more: Prices
+) -> tuple[Patterns, sparse.csr_array, np.ndarray]:
+    """The best patterns at these prices that would lower the master's cost, with their columns."""
+    patterns = Patterns.of(shortest_paths(master.instance, first)[0])
+    for prices in more:
+        patterns += Patterns.of(shortest_paths(master.instance, prices)[0])
+    matrix, cost = master.columns(patterns)
+    gainful = np.flatnonzero(cost - duals @ matrix < -1e-6 * (1 + cost))
+    return patterns[gainful], matrix[:, gainful], cost[gainful]
+
+
+def _widened(basis: Any, columns: int) -> Any:
+    wider = highspy.HighsBasis()
+    wider.col_status = basis.col_status + [highspy.HighsBasisStatus.kLower] * columns
+    wider.row_status, wider.valid, wider.alien = basis.row_status, True, False
+    return wider
