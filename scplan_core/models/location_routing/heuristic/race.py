@@ -1,0 +1,221 @@
+"""The search: scout many layouts briefly, race the best of them, and recombine their routes."""
+
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice, zip_longest
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from scplan_core.budget import Budget
+from scplan_core.models.location_routing.costs import Route
+from scplan_core.models.location_routing.heuristic.annealing import Effort
+from scplan_core.models.location_routing.heuristic.layouts import (
+    Estimator,
+    Layout,
+    layout_of,
+    start_routes,
+)
+from scplan_core.models.location_routing.heuristic.recombination import Pool, recombine
+from scplan_core.models.location_routing.heuristic.regions import MOST_IN_A_REGION, improve
+from scplan_core.models.location_routing.network import Network
+
+THREADS = 2
+PULLS = (0.8, 0.55, 1.05)
+"""How much distance from a depot counts in an estimate. The first is the best guess."""
+SCOUTING_SHARE, MOST_SCOUTS, SCOUTS_AT_ONCE, PARENTS = 0.24, 160, 8, 4
+SCOUT_ITERATIONS_A_CUSTOMER, SCOUT_HEAT = 0.6, (0.4, 0.1)
+
+
+@dataclass(frozen=True)
+class Round:
+    """Up to `runners` layouts run, if they trail by at most `lag` of the leader's driving cost.
+
+    They take `share` of the effort that is left. One runner has both threads, on its regions.
+    """
+
+    runners: int
+    lag: float
+    share: float
+    heat: tuple[float, float]
+
+
+ROUNDS = (
+    Round(10, 0.025, 0.22, (0.8, 0.15)),
+    Round(6, 0.010, 0.25, (1.0, 0.15)),
+    Round(4, 0.005, 0.30, (1.0, 0.15)),
+    Round(2, 0.002, 0.35, (1.0, 0.10)),
+    Round(2, 0.001, 0.55, (0.8, 0.08)),
+    Round(2, 0.000, 1.00, (0.3, 0.03)),
+)
+ROUNDS_IN_REGIONS = (
+    Round(4, 0.010, 0.20, (0.8, 0.2)),
+    Round(2, 0.003, 0.15, (0.8, 0.2)),
+    Round(1, 0, 0.30, (1.0, 0.15)),
+    Round(1, 0, 0.40, (0.6, 0.10)),
+    Round(1, 0, 0.55, (0.4, 0.07)),
+    Round(1, 0, 1.00, (0.2, 0.03)),
+)
+RECOMBINING_SHARE = 0.22
+
+
+@dataclass(frozen=True)
+class Entry:
+    cost: float
+    layout: Layout
+    routes: Sequence[Route]
+
+
+class Race:
+    """The best plan of each layout so far. Runs are drawn up and recorded in the calling thread,
+    so without a deadline the outcome does not depend on how the threads take turns."""
+
+    def __init__(
+        self,
+        network: Network,
+        routes: Sequence[Route],
+        rng: np.random.Generator,
+        spread: Callable[..., Any],
+        halt: Event,
+        progress: bool = False,
+    ) -> None:
+        self.network, self.rng, self.spread, self.halt = network, rng, spread, halt
+        self.progress = progress
+        self.estimator = Estimator.of_customers(network, PULLS[0])
+        self.pool = Pool(network)
+        self.entries: dict[Layout, Entry] = {}
+        self.tried: set[Layout] = set()
+        self.changes: dict[Layout, list[tuple[float, Layout]]] = {}
+        self.log: list[tuple[str, Layout, float]] = []
+        self.record("first plan", [routes])
+
+    @property
+    def standings(self) -> list[Entry]:
+        return sorted(self.entries.values(), key=lambda entry: entry.cost)
+
+    def run(self, budget: Budget, iterations: float, bound: float) -> None:
+        """Search until the deadline, the iterations or the gap to `bound` is used up."""
+        self._scout(budget.share(SCOUTING_SHARE), SCOUTING_SHARE * iterations)
+        iterations *= 1 - SCOUTING_SHARE
+        whole = self.network.customers <= MOST_IN_A_REGION
+        for number, plan in enumerate(ROUNDS if whole else ROUNDS_IN_REGIONS, start=1):
+            if budget.expired or budget.proves(self.standings[0].cost, bound):
+                break
+            part = budget.share(plan.share)
+            runners = self._runners(plan)
+            seconds = part.share(1 - RECOMBINING_SHARE * whole).seconds_left * THREADS
+            effort = Effort(seconds, plan.share * iterations, self.halt) * (1 / len(runners))
+            starts = [(entry.layout, self._restart(entry)) for entry in runners]
+            self._anneal(f"round {number}", starts, effort, plan.heat, part)
+            if whole:
+                self._recombine(f"round {number}, recombined", plan, part)
+            iterations *= 1 - plan.share
+
+    def record(self, stage: str, plans: Iterable[Sequence[Route]]) -> None:
+        for routes in plans:
+            if (cost := self.network.cost(routes)) < math.inf:
+                layout = layout_of(self.network, routes)
+                if layout not in self.entries or cost < self.entries[layout].cost:
+                    self.entries[layout] = Entry(cost, layout, routes)
+                self.log.append((stage, layout, cost))
+        if self.progress:
+            print(f"{stage}: best cost {self.standings[0].cost:,.2f}", file=sys.stderr)
+
+    def _scout(self, budget: Budget, iterations: float) -> None:
+        """Short runs from the leader's routes, on layouts that look good alone or as a change."""
+        estimating = budget.share(0.25)
+        rankings = [
+            Estimator.of_customers(self.network, pull).ranking(10, estimating.share(1 / left))
+            for pull, left in zip(PULLS, range(len(PULLS), 0, -1))
+        ]
+        ranked = [layout for rank in zip_longest(*rankings) for layout in rank if layout]
+        each = max(SCOUT_ITERATIONS_A_CUSTOMER * self.network.customers, 15)
+        effort = Effort(budget.seconds_left * THREADS / (2 * SCOUTS_AT_ONCE), each, self.halt)
+        for batch in range(
+            int(np.clip(iterations / each, SCOUTS_AT_ONCE, MOST_SCOUTS)) // SCOUTS_AT_ONCE
+        ):
+            # The first plan is too rough to build on. Later the leader runs too, to keep pace.
+            leader = self.standings[0]
+            known = leader.routes if batch else ()
+            layouts = self._untried(ranked, SCOUTS_AT_ONCE if batch < 2 else 3)
+            if batch:
+                layouts = layouts[: SCOUTS_AT_ONCE - 1]
+                layouts += self._untried(self._changes(budget), SCOUTS_AT_ONCE - 1 - len(layouts))
+            self.tried.update(layouts)
+            if not layouts or (batch and budget.expired):
+                break
+            starts = [(k, start_routes(self.estimator, k, known)) for k in layouts]
+            starts += [(leader.layout, known)] if batch else []
+            self._anneal("scouting", starts, effort, SCOUT_HEAT, budget)
+
+    def _untried(self, layouts: Iterable[Layout], most: int) -> list[Layout]:
+        fresh = (k for k in dict.fromkeys(layouts) if k not in self.tried and k not in self.entries)
+        return list(islice(fresh, most))
+
+    def _changes(self, budget: Budget) -> list[Layout]:
+        """The neighbours of the leading layouts, by their parent's cost and the likely change."""
+        likely = []
+        for parent in self.standings[:PARENTS]:
+            if parent.layout not in self.changes and not budget.expired:
+                judges = self.estimator, Estimator.of_routes(self.network, parent.routes)
+                before = sum(judge.cost(parent.layout) for judge in judges)
+                self.changes[parent.layout] = [
+                    ((sum(judge.cost(layout) for judge in judges) - before) / 2, layout)
+                    for layout in self.estimator.neighbours(parent.layout)
+                    if not budget.expired
+                ]
+            likely += [(parent.cost + by, k) for by, k in self.changes.get(parent.layout, ())]
+        return [layout for cost, layout in sorted(likely) if cost < math.inf]
+
+    def _leaders(self, plan: Round) -> list[Entry]:
+        standings = self.standings
+        driving = sum(self.network.route_cost(*route) for route in standings[0].routes)
+        close = [
+            entry for entry in standings if entry.cost <= standings[0].cost + plan.lag * driving
+        ]
+        return close[: plan.runners]
+
+    def _runners(self, plan: Round) -> list[Entry]:
+        """The leaders, some of them twice if that keeps both threads busy."""
+        leaders = self._leaders(plan)
+        count = min(plan.runners, len(leaders) + len(leaders) % THREADS)
+        return list(islice(cycle(leaders), count))
+
+    def _restart(self, entry: Entry) -> Sequence[Route]:
+        """A layout's own routes or, if they cost less there, the leader's."""
+        borrowed = start_routes(self.estimator, entry.layout, self.standings[0].routes)
+        return borrowed if self.network.cost(borrowed) < entry.cost else entry.routes
+
+    def _anneal(
+        self,
+        stage: str,
+        starts: Sequence[tuple[Layout, Sequence[Route]]],
+        effort: Effort,
+        heat: tuple[float, float],
+        budget: Budget,
+    ) -> None:
+        outer, inner = (map, self.spread) if len(starts) == 1 else (self.spread, map)
+
+        def work(start: tuple[Layout, Sequence[Route]], seed: int) -> Any:
+            if budget.expired:
+                return start[1], []
+            return improve(self.network, *start, effort, heat, seed, budget, inner)
+
+        runs = list(outer(work, starts, self.rng.integers(2**31, size=len(starts)).tolist()))
+        for routes, seen in runs:
+            # A route from a poor run still counts, as it may be the best part of that run.
+            handicap = 0.3 * self.network.cost(routes)
+            self.pool.add((handicap + behind, route) for behind, route in seen)
+        self.record(stage, [routes for routes, _ in runs])
+
+    def _recombine(self, stage: str, plan: Round, budget: Budget) -> None:
+        leaders = self._leaders(plan)[: 2 * THREADS]
+        seconds = budget.seconds_left / math.ceil(len(leaders) / THREADS)
+
+        def work(entry: Entry) -> Sequence[Route]:
+            return recombine(self.pool, entry.routes, Budget.of(min(seconds, budget.seconds_left)))
+
+        self.record(stage, list(self.spread(work, leaders)))

@@ -1,0 +1,192 @@
+"""Branch and bound over a table of every route.
+
+A plan that uses a route costs at least the LP bound plus that route's reduced cost. So each case
+drops the routes that could not beat the best plan known, and its parts inherit a shorter table.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from scplan_core.budget import NOISE, Budget
+from scplan_core.errors import OutOfTime
+from scplan_core.models.location_routing.costs import Route
+from scplan_core.models.location_routing.network import Network
+from scplan_core.models.location_routing.proof.enumeration import RouteTable, best_route
+from scplan_core.models.location_routing.proof.relaxation import Case, Mixture, Relaxation
+
+WHOLE = 1e-4
+BYTES_A_CASE = 2000
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The best plan, a bound on every plan, and a row of `log` for each case solved."""
+
+    routes: Sequence[Route]
+    bound: float
+    log: Sequence[tuple[float, float, int]]
+    """The bound on every plan so far, the best cost so far, and the routes left in the case."""
+
+
+def branch_and_bound(
+    network: Network,
+    table: RouteTable,
+    routes: Sequence[Route],
+    budget: Budget,
+    most_cases: float = math.inf,
+    most_bytes: float = math.inf,
+) -> Proof:
+    """Prove a feasible plan optimal or better it, always taking the case with the least bound."""
+    best = network.cost(routes)
+    relaxation = Relaxation(network, table, best)
+    root, order = every_plan(network, table, best), count()
+    waiting = [(0.0, next(order), root, numbers_of(table, routes))]
+    held, unsettled = _bytes(root), math.inf
+    log: list[tuple[float, float, int]] = []
+    del root
+    while waiting and len(log) < most_cases and (held <= most_bytes or not log):
+        bound, _, case, hints = waiting[0]
+        if bound >= best or budget.proves(best, bound):
+            break
+        try:
+            mixture = relaxation.solve(case, hints, budget)
+        except OutOfTime:
+            break
+        heapq.heappop(waiting)
+        held -= _bytes(case)
+        if mixture is None:
+            unsettled = min(unsettled, bound)
+            continue
+        if (found := _whole_plan(relaxation, mixture)) and network.cost(found) < best:
+            routes, best = found, network.cost(found)
+        room = best * (1 - NOISE) - mixture.bound
+        case = replace(case, routes=case.routes[mixture.reduced_costs < room])
+        if room > 0:
+            bound = max(bound, mixture.bound)
+            parts = _split(relaxation, case, mixture, room)
+            hints = np.union1d(mixture.routes, _cheapest(case, mixture, room))
+            for part in parts:
+                heapq.heappush(waiting, (bound, next(order), part, hints))
+                held += _bytes(part)
+            if not parts:
+                unsettled = min(unsettled, bound)
+        log.append(
+            (min(best, unsettled, waiting[0][0] if waiting else best), best, len(case.routes))
+        )
+    return Proof(routes, min(best, unsettled, waiting[0][0] if waiting else best), log)
+
+
+def every_plan(network: Network, table: RouteTable, known_cost: float) -> Case:
+    """The case that holds every plan which costs no more than the one known."""
+    m, n = network.depots, network.customers
+    routes = np.flatnonzero(table.costs <= known_cost * (1 + NOISE)).astype(np.int32)
+    trips = np.array([[0] * m + [network.fewest_routes], [n] * (m + 1)], dtype=float)
+    return Case(routes, np.array([np.zeros(m), np.ones(m)]), np.array(network.load_range()), trips)
+
+
+def numbers_of(table: RouteTable, routes: Sequence[Route]) -> np.ndarray:
+    """The numbers that these routes have in the table."""
+    masks = [(depot, sum(1 << int(i) for i in stops)) for depot, stops in routes]
+    return np.concatenate(
+        [depot * len(table.masks) + np.flatnonzero(table.masks == mask) for depot, mask in masks]
+    )
+
+
+def _bytes(case: Case) -> int:
+    return case.routes.nbytes + BYTES_A_CASE
+
+
+def _cheapest(case: Case, mixture: Mixture, room: float) -> np.ndarray:
+    """Routes that the parts' LPs are likely to want."""
+    reduced, few = mixture.reduced_costs[mixture.reduced_costs < room], 3 * len(mixture.routes)
+    return case.routes[np.argpartition(reduced, few)[:few]] if len(reduced) > few else case.routes
+
+
+def _whole_plan(relaxation: Relaxation, mixture: Mixture) -> list[Route] | None:
+    chosen, table = mixture.routes[mixture.shares > 0.99], relaxation.table
+    if (relaxation.members(chosen).sum(axis=0) != 1).any():
+        return None
+    depots, sets = np.divmod(chosen, len(table.masks))
+    return [
+        best_route(relaxation.network, int(j), int(k)) for j, k in zip(depots, table.masks[sets])
+    ]
+
+
+def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) -> list[Case]:
+    """Two parts that hold all of the case's plans but not this mixture; weighty choices first."""
+    network, sets = relaxation.network, len(relaxation.table.masks)
+    members = relaxation.members(mixture.routes)
+    by_depot = (mixture.routes // sets == np.arange(network.depots)[:, None]) * mixture.shares
+    trips = np.append(by_depot.sum(axis=1), mixture.shares.sum())
+    served = by_depot @ members
+
+    if _fraction(mixture.opened).max() > WHOLE:
+        depot = int(np.argmax(_fraction(mixture.opened)))
+        closed = replace(case, routes=case.routes[case.routes // sets != depot])
+        return [_within(closed, "opened", depot, high=0), _within(case, "opened", depot, low=1)]
+    if _fraction(trips[-1]) > WHOLE and case.trips[0, -1] < trips[-1]:
+        return _by_trips(case, network.depots, trips[-1])
+
+    loads = np.clip(served @ network.demand, *case.loads)
+    owed = network.depot_cost(np.arange(network.depots), loads * (1 - 1e-9)) - mixture.depot_costs
+    owed[(mixture.opened < 0.5) | (np.diff(case.loads, axis=0)[0] < network.load_step / 2)] = 0
+    debtor = int(np.argmax(owed))
+    if owed[debtor] > 0.2 * room:
+        return _by_load(network, case, debtor, loads[debtor])
+    uneven = _fraction(trips) * (case.trips[0] < trips)
+    if uneven.max() > WHOLE:
+        return _by_trips(case, int(np.argmax(uneven)), trips[np.argmax(uneven)])
+
+    depots, masks = case.routes // sets, relaxation.table.masks[case.routes % sets]
+    shared = np.minimum(served, served.sum(axis=0) - served)
+    if shared.max() > WHOLE:
+        depot, customer = np.unravel_index(
+            np.argmax(shared * (network.demand + 1e-9)), shared.shape
+        )
+        visits, here = masks >> customer & 1 == 1, depots == depot
+        return [replace(case, routes=case.routes[~(visits & barred)]) for barred in (here, ~here)]
+    together = members.T @ (members * mixture.shares[:, None])
+    torn = np.minimum(together, together.diagonal() - together)
+    if torn.max() > WHOLE:
+        apart = np.minimum(network.between, network.between.T)
+        one, other = np.unravel_index(np.argmax((torn > WHOLE) * torn * (apart + 1e-9)), torn.shape)
+        visits = (masks >> one & 1) + (masks >> other & 1)
+        return [replace(case, routes=case.routes[visits != barred]) for barred in (1, 2)]
+    return _by_load(network, case, debtor, loads[debtor]) if owed[debtor] > 0 else []
+
+
+def _by_trips(case: Case, column: int, trips: float) -> list[Case]:
+    return [
+        _within(case, "trips", column, high=math.floor(trips)),
+        _within(case, "trips", column, low=math.ceil(trips)),
+    ]
+
+
+def _by_load(network: Network, case: Case, depot: int, load: float) -> list[Case]:
+    """Split at the last jump of the depot's cost below the load, or else near the load."""
+    low, high = case.loads[:, depot]
+    jumps = network.jumps(depot, low, min(load, high) - network.load_step / 2)
+    if jumps is not None and len(jumps):
+        cut = float(jumps[-1])
+    else:
+        margin = 0.2 * (high - low)
+        cut = max(low, float(network.rounded_down(np.clip(load, low + margin, high - margin))))
+    above = _within(case, "loads", depot, low=min(cut + network.load_step, high))
+    return [_within(case, "loads", depot, high=cut), _within(above, "opened", depot, low=1)]
+
+
+def _within(
+    case: Case, name: str, column: int, low: float = -math.inf, high: float = math.inf
+) -> Case:
+    ranges = getattr(case, name).copy()
+    ranges[:, column] = max(ranges[0, column], low), min(ranges[1, column], high)
+    return replace(case, **{name: ranges})
+
+
+def _fraction(numbers: np.ndarray) -> np.ndarray:
+    return np.abs(numbers - np.round(numbers))
