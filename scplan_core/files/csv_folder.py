@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Sequence
+from functools import cache
 from pathlib import Path
 
 from scplan_core.errors import InputError
@@ -44,7 +45,7 @@ def open_folder(folder: Path, options: ReadOptions) -> Source:
             bytes_read += len(data)
             limits.refuse_bytes(bytes_read, limits.MOST_BYTES, "takes the folder to")
             text = decode(data, options.encoding)
-            delimiter = options.delimiter or _delimiter(text)
+            delimiter = _delimiter(text, options.delimiter)
             cells_read += text.count(delimiter) + max(text.count("\n"), text.count("\r"))
             if cells_read > limits.MOST_CELLS:
                 raise InputError(f"takes the folder past the limit of {limits.MOST_CELLS:,} cells")
@@ -68,24 +69,31 @@ def write_folder(folder: Path, pages: Pages, names: Collection[str]) -> None:
 
 
 def _text(rows: Sequence[Row]) -> str:
-    width = max(map(len, rows))
-    texts = {cell for row in rows for cell in row if isinstance(cell, str)}
-    fields: dict[object, str] = {text: to_csv_field(text) for text in texts}
-    # Text with another delimiter in it is quoted, so that no reader takes that for the real one.
-    quoted = any(";" in text or "\t" in text for text in texts)
-    out = io.StringIO()
-    quoting = csv.QUOTE_NONNUMERIC if quoted else csv.QUOTE_MINIMAL
-    csv.writer(out, lineterminator="\n", quoting=quoting).writerows(
-        [fields.get(cell, cell) for cell in row] + [None] * (width - len(row)) for row in rows
+    width, field = max(map(len, rows)), cache(_field)
+    lines = (
+        ",".join(field(cell) if isinstance(cell, str | None) else str(cell) for cell in row)
+        + "," * (width - max(len(row), 1))
+        for row in rows
     )
-    return out.getvalue()
+    return "\n".join(lines) + "\n"
 
 
-def _delimiter(text: str) -> str:
-    """The one in the most lines. A lone line with a comma is a title, or a decimal such as 1,5."""
+def _field(text: str | None) -> str:
+    """Unlike `csv`, this quotes other delimiters too, so that no reader splits a label at one."""
+    field = to_csv_field(text or "")
+    return '"' + field.replace('"', '""') + '"' if re.search(r'[,;\t\n"]', field) else field
+
+
+def _delimiter(text: str, named: str | None) -> str:
+    """The `named` one if the file has it, or else the one that is in the most lines.
+
+    A lone line with a comma is a title, or a decimal such as 1,5.
+    """
     if declared := re.match(r"sep=([,;\t|])[\r\n]", text, re.IGNORECASE):
         return declared[1]
     lines = re.split(r"[\r\n]+", re.sub(r'"[^"]*"?', "", text[:SAMPLE_CHARACTERS]))
+    if named and any(named in line for line in lines):
+        return named
     counts = {mark: sum(mark in line for line in lines) for mark in DELIMITERS}
     best = max(DELIMITERS, key=counts.__getitem__)
     if counts[best] > 1 or len(text) > SAMPLE_CHARACTERS:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -98,8 +99,10 @@ def read_instance(source: Source, default_name: str) -> Instance:
                 source.refuse_misspelt(parameter.name, names)
                 continue
             table = read_table(parameter.name, parameter.axes, labels, sheet)
-            array = validation.read_parameter(parameter, labels, table.values, table.locate)
-            parameters[parameter.name] = array
+            fuzzy = parameter.fuzzy and CORNER in table.axes
+            as_given = replace(parameter, axes=table.axes, fuzzy=fuzzy)
+            validation.read_parameter(as_given, labels, table.given, table.locate)
+            parameters[parameter.name] = table.values
         except InputError as error:
             faults += error.faults
     if faults:

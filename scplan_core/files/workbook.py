@@ -24,7 +24,8 @@ from scplan_core.tables.sheet import Row, Sheet, column_letters
 
 EMPTY_HINT = " (or has a formula whose value was never saved)"
 OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
-HEADER_FONT, HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
+HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+HEADER_FILL = PatternFill("solid", fgColor="0072B2")
 LEFT, RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right")
 NARROWEST, WIDEST = 11, 70
 
@@ -34,8 +35,7 @@ def open_workbook(path: Path, options: ReadOptions) -> Source:
     if data.startswith(OLD_OR_LOCKED):
         raise InputError("has a password or is an old .xls file; save it as a plain .xlsx")
     with _as_damage("is not an .xlsx workbook, or is damaged"):
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        limits.refuse_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "unpacks to")
+        _refuse_swelling(zipfile.ZipFile(io.BytesIO(data)).infolist())
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
@@ -58,6 +58,15 @@ def open_workbook(path: Path, options: ReadOptions) -> Source:
         return Sheet(name, rows, decimal=options.decimal, empty_hint=EMPTY_HINT)
 
     return Source("sheet", list(sheets), read)
+
+
+def _refuse_swelling(parts: Sequence[zipfile.ZipInfo]) -> None:
+    """The stated sizes can be trusted: `zipfile` never unpacks past them."""
+    unpacked = sum(part.file_size for part in parts)
+    limits.refuse_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "unpacks to")
+    for part in parts:
+        if part.file_size > max(limits.SMALL_PART_BYTES, limits.MOST_SWELLING * part.compress_size):
+            raise InputError(f"unpacks to more than the limit of {limits.MOST_SWELLING}-fold")
 
 
 @contextmanager
@@ -112,6 +121,9 @@ def _write_sheet(sheet: Any, rows: Sequence[Row]) -> None:
     is_table = isinstance(rows[0], Header) and not any(isinstance(row, Note) for row in rows[:20])
     if is_table:
         sheet.freeze_panes = "A2"
+        for column, value in enumerate(rows[1] if len(rows) > 1 else ()):
+            if isinstance(value, str):  # so that a label typed below, such as 007, stays text
+                sheet.column_dimensions[column_letters(column)].number_format = "@"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     for row, below in zip(rows, [*rows[1:], ()]):
@@ -128,7 +140,7 @@ def _cell(sheet: Any, value: object, left: bool) -> Any:
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, to_cell(value))
         cell.data_type = "s"  # never a formula or an error code
-        if not value[:1].isalpha():
+        if not left or not value[:1].isalpha():
             cell.number_format = "@"  # and still text after it has been edited
     elif isinstance(value, float) or (left and value is not None):
         cell = WriteOnlyCell(sheet, repr(value))

@@ -10,6 +10,9 @@ _DIGITS = {zero + digit: str(digit) for zero in (0x0660, 0x06F0) for digit in ra
 # Code page 1256 has no Persian yeh, so saving in it swaps in the Arabic letter.
 _FOLDED = _DIGITS | dict.fromkeys(map(ord, _INVISIBLE)) | {ord("ي"): "ی", ord("ك"): "ک"}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ t]00:00(?::00)?)?")
+_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name[:end]: n for n, name in enumerate(_NAMES.split(), start=1) for end in (3, None)}
+_MONTH_NAMED = re.compile(r"(?:(\d\d?)[ -])?([a-z]{3,9})[ -](\d{4})")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
 
 
@@ -60,5 +63,7 @@ def _loosely(text: str) -> str:
     text = folded(text).casefold()
     if date := _YEAR_FIRST.fullmatch(text):
         return "-".join(str(int(part)) for part in date.groups())
+    if (date := _MONTH_NAMED.fullmatch(text)) and date[2] in _MONTHS:
+        return f"{date[3]}-{_MONTHS[date[2]]}-{int(date[1] or 1)}"
     whole = re.fullmatch(r"(\d+)\.0", text)
     return whole[1] if whole else text

@@ -41,21 +41,23 @@ def read_numbers(
 ) -> tuple[list[float], dict[int, str]]:
     """The numbers of one table, and by position why a cell is not one.
 
-    Unless `decimal` names the mark, a cell such as 1,234 is read as the table's other cells
-    show; failing that, 1.234 is read with a point if that is the `usual` mark.
+    A cell with two readings, such as 1,234, takes the mark that `decimal` names or that the table's
+    other cells show. Failing both, 1.234 has a point if that is the `usual` mark.
     """
     pairs = [readings(cell) for cell in cells]
-    shown = {point is None for point, comma in pairs if (point is None) != (comma is None)}
+    shown = {"comma" if p is None else "point" for p, c in pairs if (p is None) != (c is None)}
+    mark = decimal or (min(shown) if len(shown) == 1 else None)
+    contradicted = bool(decimal and shown and decimal not in shown)
     numbers, causes = [], {}
     for position, (point, comma) in enumerate(pairs):
-        if decimal:
-            number = comma if decimal == "comma" else point
-        elif point is None or comma is None or point == comma:
+        if point is None or comma is None or point == comma:
             number = comma if point is None else point
-        elif len(shown) == 1:
-            number = comma if True in shown else point
+        elif mark and not contradicted:
+            number = comma if mark == "comma" else point
+        elif usual == "point" and not shown and "." in str(cells[position]):
+            number = point
         else:
-            number = point if usual == "point" and "." in str(cells[position]) else None
+            number = None
         if number is None or not math.isfinite(number):
             causes[position] = _cause(cells[position], point, comma, decimal)
         numbers.append(math.nan if number is None else number)
@@ -81,8 +83,8 @@ def _cause(cell: object, point: float | None, comma: float | None, decimal: str 
     if not math.isfinite(point or comma or 0):
         return f"{shown} is not a finite number"
     if decimal:
-        return f"{shown} is not a number with a decimal {decimal}"
+        return f"{shown} is ambiguous: --decimal says {decimal}, but other cells here do not"
     return (
-        f"{shown} is ambiguous: give --decimal point if it is {point:g}, or --decimal comma if it "
-        f"is {comma:g} (in Python, the option decimal of load)"
+        f"{shown} is ambiguous: give --decimal point if it is {point:.12g}, or --decimal comma if it "
+        f"is {comma:.12g} (in Python, the option decimal of load)"
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -15,15 +16,20 @@ from scplan_core.validation import Labels, place
 
 @dataclass(frozen=True)
 class Table:
-    """A sheet's numbers on all axes, with the row and the column that each came from."""
+    """A sheet's numbers: as `values` on all axes, and as `given` on the `axes` that it has.
+
+    `rows` and `columns` say where each given number stands.
+    """
 
     sheet: Sheet
     values: np.ndarray
+    axes: tuple[str, ...]
+    given: np.ndarray
     rows: np.ndarray
     columns: np.ndarray
 
     def locate(self, index: tuple[int, ...]) -> str:
-        """The cell of an entry, or the row of a run of entries."""
+        """The cell of a given entry, or the row of a run of entries."""
         row, column = self.rows[index], self.columns[index]
         return self.sheet.place(int(row.min()), None if column.ndim else int(column))
 
@@ -64,7 +70,10 @@ def read_table(name: str, axes: Sequence[str], labels: Labels, sheet: Sheet) -> 
     columns = columns.reshape([size if a == layout.across else 1 for a, size in enumerate(shape)])
     grid = np.array(numbers).reshape(len(body), -1)
     values = grid[np.searchsorted(body, rows), np.searchsorted(list(layout.numbers), columns)]
-    return Table(sheet, *(np.broadcast_to(array, shape) for array in (values, rows, columns)))
+    kept = [a in down or a == layout.across for a in range(len(axes))]
+    once = (*(slice(None) if keep else 0 for keep in kept), ...)
+    spread = [np.broadcast_to(array, shape) for array in (values, rows, columns)]
+    return Table(sheet, spread[0], tuple(compress(axes, kept)), *(array[once] for array in spread))
 
 
 def _read_keys(

@@ -1,0 +1,81 @@
+"""HiGHS and GLPK read an exported model and find the optimum that `solve` finds."""
+
+import os
+import re
+import shutil
+import subprocess
+import sysconfig
+
+import highspy
+import pytest
+from support import case, exactly
+
+import scplan_core as sc
+from scplan_core.cli import run
+
+AWKWARD = ["a b", "a_b", "a,b", "تهران", "=1+1\nend", "e1", "\\* x", "x" * 300, "x" * 301, "1", "*"]
+
+
+def awkward(instance):
+    sets = {name: AWKWARD[-len(labels) :] for name, labels in instance.sets.items()}
+    first = next(iter(sets))
+    sets[first] = AWKWARD[: len(sets[first])]
+    return sc.build(instance.model, sets, instance.parameters, "\n*\\ end")
+
+
+def by_highs(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().objective_function_value
+
+
+def by_glpk(path):
+    folders = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    if not (glpsol := shutil.which("glpsol", path=folders)):
+        pytest.skip("glpsol is not installed")
+    report, form = path.with_suffix(".txt"), "--lp" if path.suffix == ".lp" else "--freemps"
+    subprocess.run([glpsol, form, path, "-o", report], check=True, capture_output=True)
+    assert re.search(r"Status: +(INTEGER )?OPTIMAL", report.read_text())
+    return float(re.search(r"Objective: .* = (\S+)", report.read_text())[1])
+
+
+def smallest(model, **counts):
+    sets = sc.generate(model).sets
+    return sc.generate(model, {name: counts.get(name, 1) for name in sets}, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("make", "goal", "options", "sign"),
+    [
+        (lambda: case("closed-loop-paper-mill"), "cost", {}, 1),
+        (lambda: case("closed-loop-paper-mill"), "cost_upside", {}, -1),
+        (lambda: case("closed-loop-paper-mill"), "max-min", {"reading": "corrected"}, -1),
+        (lambda: sc.example("juice-bottler"), "lp-inf", {"weights": [0.7, 0.3]}, 1),
+        (lambda: smallest("reliable_distribution", customer=2, period=2), "cost", {}, 1),
+        (lambda: smallest("location_routing", depot=2, customer=2), "cost", {}, 1),
+        (lambda: smallest("aggregate_planning", supplier=2, period=2), "cost", {}, 1),
+    ],
+)
+def test_both_solvers_read_both_formats_whatever_the_labels(make, goal, options, sign, tmp_path):
+    optimum = exactly(make(), goal, "milp", **options).value
+    for path in (tmp_path / "model.lp", tmp_path / "model.mps"):
+        sc.export(awkward(make()), path, goal, gap=0, time_limit=None, **options)
+        assert path.read_bytes().isascii()
+        assert sign * by_highs(path) == pytest.approx(optimum, rel=1e-5)
+        assert sign * by_glpk(path) == pytest.approx(optimum, rel=1e-5)
+
+
+def test_the_command_passes_its_options_on(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    juice = sc.example("juice-bottler")
+    sc.save(juice, "juice.xlsx")
+    options = ["--goal", "lp-1", "--reading", "corrected", "--weights", "0.8,0.2", "--gap", "0"]
+    assert run(["export", "juice.xlsx", "juice.lp", *options]) == 0
+    expected = exactly(juice, "lp-1", reading="corrected", weights=[0.8, 0.2]).value
+    assert by_highs(tmp_path / "juice.lp") == pytest.approx(expected, rel=1e-5)
+    assert run(["export", "juice.xlsx", "juice.txt"]) == 2
+    assert ".lp or .mps" in capsys.readouterr().err
