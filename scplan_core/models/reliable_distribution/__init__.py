@@ -15,5 +15,11 @@ MODEL = Model(
     sizes=generate.SIZES,
     generators={"printed": generate.printed},
     examples={"appliance-maker": examples.appliance_maker},
+    methods={
+        "auto": f"{__name__}.auto:AUTO",
+        "ga": f"{__name__}.genetic:GA",
+        "rga": f"{__name__}.genetic:RGA",
+        "random": f"{__name__}.genetic:RANDOM",
+    },
     explain=explain,
 )

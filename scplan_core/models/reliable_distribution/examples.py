@@ -22,25 +22,25 @@ def appliance_maker() -> Instance:
         "period": ["October", "November", "December"],
     }
     parameters = {
-        "production_cost": [[[60, 60, 62], [68, 68, 70]], [[50, 50, 52], [44, 44, 46]]],
+        "production_cost": [[[180, 184, 193], [205, 209, 214]], [[151, 154, 160], [128, 131, 139]]],
         "setup_cost": [[300, 350], [250, 200]],
         "setup_time": [[10, 12], [8, 6]],
         "unit_time": [[1.5, 2.0], [1.2, 1.0]],
-        "available_time": [[230, 230, 230], [170, 170, 170]],
-        "volume": [1.0, 0.5],
-        "holding_cost": [[4, 5], [2, 3]],
+        "available_time": [[290, 250, 330], [190, 180, 250]],
+        "volume": [1.0, 0.75],
+        "holding_cost": [[14, 17], [9, 11]],
         "demand": [
             [[40, 75, 35], [30, 60, 30], [35, 70, 40]],
             [[30, 55, 30], [35, 60, 25], [25, 50, 30]],
         ],
-        "backorder_cost": [[25, 7, 10], [20, 5, 8]],
-        "dc_capacity": [50, 40],
+        "backorder_cost": [[60, 19, 35], [45, 13, 28]],
+        "dc_capacity": [120, 90],
         "truck_capacity": 24,
     }
     kilometres = {"inbound": [[90, 210], [200, 110]], "outbound": [[60, 130, 250], [240, 150, 70]]}
     for stage, table in kilometres.items():
         km = np.array(table)
         parameters[f"{stage}_trip_cost"] = [40 + 0.8 * km, 60 + 1.6 * km]
-        parameters[f"{stage}_unit_cost"] = np.multiply.outer([[2, 1], [5, 3]], np.ones(km.shape))
+        parameters[f"{stage}_unit_cost"] = np.multiply.outer([[6, 4], [18, 17]], np.ones(km.shape))
         parameters[f"{stage}_reliability"] = np.round([0.85 - km / 1000, 0.98 - km / 5000], 2)
     return Instance(SCHEMA, "appliance-maker", sets, parameters)
