@@ -20,13 +20,14 @@ def fleet_size(instance: Instance) -> int:
     """Enough vehicles for some optimal plan.
 
     If joining two routes of a depot never costs more, any two left carry over a vehicle's load
-    together. Otherwise each customer may need a vehicle of its own.
+    together. So the depots with several routes have at most 2 Σd / vc of them, and the others one
+    each. If joining may cost more, each customer may need a vehicle of its own.
     """
     depots, customers = instance.shape("depot", "customer")
     total, capacity = instance["demand"].sum(), float(instance["vehicle_capacity"])
     if 2 * total >= customers * capacity or not _joining_pays(instance):
         return customers
-    return min(customers, int(2 * total / capacity * ROUNDING) + depots)
+    return min(customers, max(1, int(2 * total / capacity * ROUNDING)) + depots - 1)
 
 
 def _joining_pays(instance: Instance) -> bool:

@@ -50,7 +50,7 @@ def best_multiple(instance: Instance, depot: ArrayLike, load: ArrayLike) -> np.n
 
     It is 1 where orders are free or there is no load, and else the largest where stock is free.
     """
-    at = np.asarray(depot)
+    at, load = np.asarray(depot), np.asarray(load)
     ordering = 2 * instance["order_cost"][at] * instance["periods_per_year"]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         square = np.where(ordering > 0, ordering / (instance["holding_cost"][at] * load), 0.0)

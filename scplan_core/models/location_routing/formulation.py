@@ -20,7 +20,7 @@ from scplan_core.models.location_routing.costs import travel_matrix
 from scplan_core.settings import Settings, setting
 
 MOST_COEFFICIENTS = 20_000_000
-"""About 2 GB, and far past what a solver can prove; the paper's largest has 210,000."""
+"""About 2 GB, and far past what a solver can prove; the paper's largest has under 200,000."""
 
 
 @dataclass(frozen=True)
