@@ -1,0 +1,212 @@
+"""Kheirkhah, Nobari and Hajipour: the paper's claims, each beside our computation."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from scplan_core.catalogue import formulate, generate
+from scplan_core.experiments import (
+    Claim,
+    anova,
+    load_study,
+    printed_table,
+    wilcoxon,
+)
+from scplan_core.experiments.papers.aggregate_planning.study import MODEL
+from scplan_core.goals import pursue
+from scplan_core.goals.oracles import FormulationOracle
+from scplan_core.instance import Instance
+from scplan_core.models.aggregate_planning.decoder.selection import first_keys
+from scplan_core.models.aggregate_planning.evaluate import hours_used, plant_reliability
+from scplan_core.models.algebra import previous
+from scplan_core.solving import make_job, solve
+
+INDICATORS = {"nos": "NOS", "spacing": "spacing", "diversity": "diversity", "mid": "MID"}
+
+
+def claims() -> list[Claim]:
+    return [*_model_claims(), *_algorithm_claims(), *_table_claims(), *_study_claims()]
+
+
+def _model_claims() -> list[Claim]:
+    small = generate(MODEL, 1, seed=1)
+    front = solve(small, time_limit=None).front
+    cheapest = front[0].plan
+    regular_time = small["productivity"] * small["regular_hours"] * cheapest["workers"]
+    misbooked = np.maximum(hours_used(small, cheapest)["regular"] - regular_time, 0).sum()
+    as_printed = generate(MODEL, 3, seed=3, variant="printed")
+    plan = solve(as_printed, "cost", time_limit=None).plan or {}
+    delivered = plan["ship"].sum() / as_printed["demand"].sum()
+
+    def beyond(selections: Sequence[np.ndarray]) -> int:
+        """The plans of the exact front whose reliability none of these selections has."""
+        within = [plant_reliability(small, selected).min() for selected in selections]
+        return sum(not np.isclose(point.objectives["reliability"], within).any() for point in front)
+
+    s, m, j = (list(product((0, 1), repeat=n)) for n in small["on_time_probability"].shape)
+    missed = beyond([np.einsum("s,m,j->smj", *parts) for parts in product(s, m, j)])
+    tied = beyond([np.einsum("s,m,j->smj", chosen, m[-1], j[-1]) for chosen in s])
+    return [
+        Claim.statement(
+            "The market balance lets a shortage arise",
+            "Equation (6)",
+            _printed_balance_has_plan(small.replace(supplier_capacity=0)),
+            "In our copy it lacks this period's backorder, so an instance short of supply has no "
+            "plan. Both readings add it.",
+        ),
+        Claim.statement(
+            "Hours beyond regular time are paid as overtime",
+            "Equations (1) and (7)",
+            misbooked < 1e-3,
+            f"The cheapest plan of size 1 books {misbooked:,.0f} of them at the regular rate.",
+        ),
+        Claim.statement(
+            "Selecting by supplier and plant, as in (14), allows the plans that (15) does",
+            "Equations (14) and (15)",
+            tied == 0,
+            f"Without the material's index it loses {tied} of {len(front)} efficient plans on "
+            "size 1. We restore it; we also index α in (12) by the period in which it applies.",
+        ),
+        Claim.statement(
+            "Three vectors of keys can express every efficient plan",
+            "Figure 3",
+            missed == 0,
+            f"Read as an outer product, they miss {missed} of {len(front)} on size 1.",
+        ),
+        Claim.statement(
+            "The printed ranges give problems in which most demand is worth meeting",
+            "Section 5",
+            delivered > 0.5,
+            f"The cheapest plan of size 3 delivers {delivered:.1%} of it.",
+        ),
+    ]
+
+
+def _printed_balance_has_plan(instance: Instance) -> bool:
+    m = formulate(instance)
+    m.market_balance.deactivate()
+
+    @m.Constraint(m.product, m.market, m.period)
+    def printed_balance(m: Any, i: str, c: str, t: str) -> Any:
+        opening = previous(m.market_stock, i, c, t) - previous(m.backorder, i, c, t)
+        received = sum(m.ship[i, j, c, t] for j in m.plant)
+        return m.market_stock[i, c, t] == opening + received - m.demand[i, c, t]
+
+    job = make_job(instance, "cost", "milp", time_limit=None)
+    return pursue(job, FormulationOracle(job, m)).status != "infeasible"
+
+
+def _algorithm_claims() -> list[Claim]:
+    chosen = np.flatnonzero(first_keys(np.array([0.42, 0.31, 0.76, 0.66, 0.38]), 4)) + 1
+    shares, rank, total_costs = np.ones(3), np.array([1, 1, 2]), np.array([1.0, 2.0, 3.0])
+    return [
+        Claim.statement(
+            "The example's keys select positions 1, 2, 4 and 5",
+            "Figure 4",
+            chosen.tolist() == [1, 2, 4, 5],
+        ),
+        Claim.statement(
+            "Every country has a finite power",
+            "Equation (17)",
+            (shares * (rank - 1) * 2 > 0).all(),
+            "In our copy the divisor has the factor rank − 1, which is 0 on the front. We add it.",
+        ),
+        Claim.statement(
+            "The empire of least cost gets the most normalised power",
+            "Equation (22)",
+            (total_costs - total_costs.max()).argmax() == total_costs.argmin(),
+            "In our copy it gets the least. We reverse the sign.",
+        ),
+    ]
+
+
+def _table_claims() -> list[Claim]:
+    runs = printed_table("aggregate-planning-table-3")
+    tests = printed_table("aggregate-planning-table-4").set_index("metric")
+    labels = INDICATORS | {"seconds": "time"}
+    p = {name: anova(runs, name, "algorithm").loc["algorithm", "p"] for name in labels}
+    seconds = runs.pivot(index="problem", columns="algorithm", values="seconds")
+    slower = (seconds["MOICA"] > seconds["NSGA-II"]).sum()
+    timing = tests.loc["seconds"]
+    return [
+        *(
+            Claim.figure(
+                f"ANOVA p-value for {label}, recomputed from Table 3",
+                "Table 4",
+                tests.loc[name, "p"],
+                p[name],
+                tolerance=0.005,
+            )
+            for name, label in labels.items()
+        ),
+        Claim.figure(
+            "ANOVA p-value for time, from Table 4's own sums of squares",
+            "Table 4",
+            timing["p"],
+            stats.f.sf(22 * timing["ss_between"] / timing["ss_within"], 1, 22),
+            decimals=3,
+        ),
+        Claim.statement(
+            "MOICA is the faster in Table 3",
+            "Sections 5 and 6",
+            slower < len(seconds) / 2,
+            f"It is slower on {slower} of {len(seconds)} problems; a paired Wilcoxon test gives "
+            f"p = {wilcoxon(seconds['MOICA'], seconds['NSGA-II']).p:.3f}.",
+        ),
+        Claim.statement(
+            "In Table 3 the two do not differ in NOS, spacing, diversity or MID",
+            "Sections 5 and 6",
+            min(p[name] for name in INDICATORS) > 0.05,
+            "By the paper's one-way ANOVA, at the 5 % level.",
+        ),
+    ]
+
+
+def _study_claims() -> list[Claim]:
+    tables = load_study(MODEL).tables
+    runs = tables["runs"].query("method != 'random'")
+    own, equal = (
+        runs[runs["budget"] == budget].pivot_table(
+            ["cpu_seconds", "evaluations", "hypervolume"], "size", "method"
+        )
+        for budget in ("paper", "equal")
+    )
+    faster = (own["cpu_seconds", "moica"] < own["cpu_seconds", "nsga2"]).sum()
+    work = own["evaluations", "moica"].sum() / own["evaluations", "nsga2"].sum()
+    volume = equal["hypervolume"]
+    p = wilcoxon(volume["moica"], volume["nsga2"]).p
+    tuning = tables["tuning"].set_index("method")["verdict"]
+    return [
+        Claim.unpublished(
+            "At the tuned settings MOICA takes less time than NSGA-II",
+            "Section 6",
+            True,
+            faster > len(own) / 2,
+            "The instances, and their numbers of suppliers and materials, are not given. On ours "
+            f"it does on {faster} of {len(own)}, by scoring {work:.0%} as many plans.",
+        ),
+        Claim.unpublished(
+            "The two algorithms find fronts of like quality",
+            "Section 6",
+            True,
+            p > 0.05,
+            f"On our instances, at equal budgets, mean hypervolume is {volume['moica'].mean():.3f} "
+            f"for MOICA and {volume['nsga2'].mean():.3f} for NSGA-II (Wilcoxon p = {p:.2g}).",
+        ),
+        *(
+            Claim.unpublished(
+                f"A Taguchi {array} finds no better settings for {label} than the paper's",
+                figure,
+                True,
+                tuning[method] != "better",
+                f"Our copy lacks the levels. With our own, the confirmation is: {tuning[method]}.",
+            )
+            for method, label, array, figure in (
+                ("moica", "MOICA", "L27", "Figure 5"),
+                ("nsga2", "NSGA-II", "L9", "Figure 7"),
+            )
+        ),
+    ]

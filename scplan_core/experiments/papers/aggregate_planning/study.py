@@ -1,0 +1,148 @@
+"""The paper's study on our instances: two Taguchi designs, then MOICA against NSGA-II."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+import pandas as pd
+
+from scplan_core.catalogue import generate
+from scplan_core.experiments import (
+    Study,
+    analyse_taguchi,
+    confirm,
+    grid,
+    run_design,
+    run_experiment,
+    score_fronts,
+    taguchi_design,
+)
+from scplan_core.experiments.indicators import CORNER
+from scplan_core.instance import Instance
+from scplan_core.result import Result
+from scplan_core.solving import solve
+
+MODEL = "aggregate_planning"
+SIZES, SEEDS, EVALUATIONS = range(1, 13), (0, 1, 2), 1000
+TUNING_SIZES, TUNING_INSTANCE_SEED, FIRST_TUNING_SEED = (3, 5, 9), 100, 1000
+CONFIRMATION_SEEDS = range(2000, 2005)
+PAPERS_SETTINGS: dict[str, dict[str, float]] = {
+    "moica": {
+        "countries": 25,
+        "imperialists": 10,
+        "zeta": 0.1,
+        "gamma": 0.6,
+        "beta": 2,
+        "generations": 100,
+    },
+    "nsga2": {"population": 50, "crossover_rate": 0.8, "mutation_rate": 0.3, "generations": 100},
+}
+# The paper's levels are in figures that our copy lacks. Ours include each of its tuned values.
+LEVELS: dict[str, dict[str, list[float]]] = {
+    "moica": {
+        "countries": [15, 25, 50],
+        "imperialists": [4, 7, 10],
+        "zeta": [0.05, 0.1, 0.3],
+        "gamma": [0.3, 0.6, 1.2],
+        "beta": [1, 2, 4],
+        "generations": [25, 50, 100],
+    },
+    "nsga2": {
+        "population": [25, 50, 75],
+        "crossover_rate": [0.6, 0.8, 1],
+        "mutation_rate": [0.1, 0.3, 0.6],
+        "generations": [25, 50, 100],
+    },
+}
+
+
+def run_study(folder: Path, jobs: int) -> Study:
+    """Compare the algorithms at the paper's settings and at equal budgets, and tune both."""
+    tables = {"runs": _comparison(folder, jobs), **_tuning(folder, jobs)}
+    seeds = {
+        "instances": "each size's own number",
+        "runs": list(SEEDS),
+        "tuning_instances": TUNING_INSTANCE_SEED,
+        "first_tuning_run": FIRST_TUNING_SEED,
+        "confirmation": list(CONFIRMATION_SEEDS),
+    }
+    budgets = {
+        "evaluations_at_equal_budgets": EVALUATIONS,
+        "runs_at_equal_budgets": len(SEEDS),
+        "runs_at_the_papers_settings": 1,
+        "runs_of_a_trial_on_each_tuning_problem": 1,
+        "confirmation_runs": len(CONFIRMATION_SEEDS),
+    }
+    return Study(tables, seeds, budgets)
+
+
+def _comparison(folder: Path, jobs: int) -> pd.DataFrame:
+    """Fronts are scored on every point found, so only two plans a run need writing out."""
+    instances = [generate(MODEL, size, seed=size) for size in SIZES]
+    equal = {"plans": 2, "evaluations": EVALUATIONS}
+    designs: dict[str, tuple[dict[str, Any], Sequence[int]]] = {
+        "equal": ({"moica": equal | {"restart": True}, "nsga2": equal, "random": equal}, SEEDS),
+        "paper": ({"moica": {"plans": 2}, "nsga2": {"plans": 2}}, SEEDS[:1]),
+    }
+    parts = []
+    for budget, (settings, seeds) in designs.items():
+        runs = grid(instances, list(settings), seeds, settings=settings)
+        table = run_experiment(runs, folder / budget, measure=_whole_front, jobs=jobs)
+        parts.append(table.assign(budget=budget))
+    scored = score_fronts(pd.concat(parts, ignore_index=True))
+    sizes = {instance.name: size for size, instance in zip(SIZES, instances)}
+    unused = ["run", "plans", "restart", "value", "bound", "gap", "reliability"]
+    return scored.assign(size=scored["instance"].map(sizes)).drop(columns=unused)
+
+
+def _tuning(folder: Path, jobs: int) -> dict[str, pd.DataFrame]:
+    """The three problems are each trial's repeats: the noise that good settings must withstand."""
+    problems = {f"size_{n}": generate(MODEL, n, TUNING_INSTANCE_SEED) for n in TUNING_SIZES}
+    budget = {"evaluations": EVALUATIONS}
+    baselines = {name: _losses(problem, "random", budget, 0) for name, problem in problems.items()}
+    tables, summaries = {}, []
+    for method, levels in LEVELS.items():
+        trial, design = partial(_trial, method, problems, baselines), taguchi_design(levels)
+        where = folder / f"tune-{method}"
+        runs = run_design(trial, design, 1, where, first_seed=FIRST_TUNING_SEED, jobs=jobs)
+        repeats = runs.melt(["point", *levels, "seed"], list(problems), "problem", "hypervolume")
+        best = analyse_taguchi(repeats, levels, "hypervolume", "larger").best()
+        where, own = folder / f"confirm-{method}", PAPERS_SETTINGS[method]
+        check = confirm(trial, best, own, CONFIRMATION_SEEDS, where, maximise=True, jobs=jobs)
+        tables |= {f"taguchi_{method}": repeats, f"confirmation_{method}": check.runs}
+        outcome = {name: getattr(check, name) for name in ("gain", "low", "high", "p", "verdict")}
+        summaries.append({"method": method, **best, **outcome})
+    return tables | {"tuning": pd.DataFrame(summaries)}
+
+
+def _whole_front(result: Result) -> dict[str, str]:
+    points = [[round(cost), round(chance, 6)] for cost, chance in result.details["points"]]
+    return {"front": json.dumps(points, separators=(",", ":"))}
+
+
+def _losses(instance: Instance, method: str, settings: Mapping[str, Any], seed: int) -> np.ndarray:
+    options = {**settings, "plans": 2}
+    result = solve(instance, method=method, seed=seed, time_limit=None, settings=options)
+    if result.details["stopped_by"] == "interrupt":
+        raise KeyboardInterrupt  # a search that was cut short must not be saved as a run
+    return np.array(result.details["points"]) * [1, -1]
+
+
+def _trial(
+    method: str,
+    problems: Mapping[str, Instance],
+    baselines: Mapping[str, np.ndarray],
+    settings: Mapping[str, Any],
+    seed: int,
+) -> dict[str, float]:
+    """Each problem's hypervolume, as a multiple of one random search's, and their mean."""
+    multiples = {}
+    for name, baseline in baselines.items():
+        corner = baseline.min(axis=0) + CORNER * np.ptp(baseline, axis=0)
+        found = moocore.hypervolume(_losses(problems[name], method, settings, seed), ref=corner)
+        multiples[name] = found / moocore.hypervolume(baseline, ref=corner)
+    return {"value": sum(multiples.values()) / len(multiples), **multiples}
