@@ -17,13 +17,14 @@ from scplan_core.budget import Budget
 from scplan_core.goals.task import Point
 from scplan_core.job import Job
 from scplan_core.models.aggregate_planning.fast.cuts import Cut, coded, decoded
+from scplan_core.models.aggregate_planning.fast.layout import solve_lp
 from scplan_core.models.aggregate_planning.fast.selections import (
     SLACK,
     can_be_listed,
     maximal_sets,
     risks,
 )
-from scplan_core.models.aggregate_planning.fast.supply import DEVEX, Supply
+from scplan_core.models.aggregate_planning.fast.supply import Supply
 from scplan_core.solvers.highs import LEAN, solve_program
 from scplan_core.solvers.program import Outcome, Program
 
@@ -133,7 +134,7 @@ class Step:
             at = int(bounds.argmin())
             allowed = decoded(codes[at], shape)
             program = whole.restricted(whole.program, allowed)
-            solved = solve_program(program, budget, basis=self.basis, options=DEVEX)
+            solved = solve_lp(program, budget, self.basis)
             if solved.duals is None or solved.value is None:
                 return []
             self.basis, bounds[at] = solved.basis, np.inf

@@ -9,17 +9,15 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from scplan_core.budget import Budget
+from scplan_core.models.aggregate_planning.fast.layout import solve_lp
 from scplan_core.models.aggregate_planning.fast.paths import Prices, shortest_paths, with_fair_rents
 from scplan_core.models.aggregate_planning.fast.patterns import Master, Patterns
 from scplan_core.plan import Plan
-from scplan_core.solvers.highs import solve_program
 
-PRIMAL = {"simplex_strategy": 4}
 RENT_ROUNDS = 12
 SHARES_OF_NEW_PRICES = (0.1, 0.3, 1.0)
 PROHIBITIVE = 1e9
@@ -38,7 +36,7 @@ def generate_columns(
     prices, bound = with_fair_rents(instance, prices, RENT_ROUNDS, rounds)
     patterns += Patterns.unmet(*master.mix.shape)
     program = master.restricted(master.bare, allowed).with_columns(*master.columns(patterns))
-    solved, last_round = solve_program(program, budget), 0.0
+    solved, last_round = solve_lp(program, budget), 0.0
     if solved.duals is None or solved.value is None:
         return None, bound
     while rounds.seconds_left > last_round and not rounds.proves(solved.value or 0.0, bound):
@@ -60,8 +58,8 @@ def generate_columns(
             fresh, matrix, cost = _gainful(master, solved.duals, latest)
         if not len(cost):
             break
-        larger, basis = program.with_columns(matrix, cost), _widened(solved.basis, len(cost))
-        again = solve_program(larger, budget, basis=basis, options=PRIMAL)
+        larger = program.with_columns(matrix, cost)
+        again = solve_lp(larger, budget.share(0.8))  # with so many new columns, a basis is no help
         if again.duals is None:
             break
         program, solved, patterns = larger, again, patterns + fresh
@@ -82,10 +80,3 @@ def _gainful(
     matrix, cost = master.columns(patterns)
     gainful = np.flatnonzero(cost - duals @ matrix < -1e-6 * (1 + cost))
     return patterns[gainful], matrix[:, gainful], cost[gainful]
-
-
-def _widened(basis: Any, columns: int) -> Any:
-    wider = highspy.HighsBasis()
-    wider.col_status = basis.col_status + [highspy.HighsBasisStatus.kLower] * columns
-    wider.row_status, wider.valid, wider.alien = basis.row_status, True, False
-    return wider

@@ -1,10 +1,14 @@
-"""Write a linear programme a whole table at a time, which Pyomo is too slow for at our sizes."""
+"""Write a linear programme a whole table at a time, since Pyomo is too slow at our sizes."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from scplan_core.solvers.program import Program
+from scplan_core.budget import Budget
+from scplan_core.solvers.highs import solve_program
+from scplan_core.solvers.program import Outcome, Program
 
 
 class Layout:
@@ -46,6 +50,16 @@ class Layout:
         cost, lower, upper = self._columns
         row_lower, row_upper = self._rows
         return Program(cost, matrix, row_lower, row_upper, lower, upper, np.zeros(shape[1], bool))
+
+
+def solve_lp(program: Program, budget: Budget, basis: Any = None) -> Outcome:
+    """By dual simplex from a nearby LP's basis, or else by interior point, four times as fast."""
+    if basis is None:
+        solved = solve_program(program, budget, options={"solver": "ipm"})
+    else:  # Devex pricing: steepest-edge weights would have to be computed afresh each time
+        devex = {"simplex_dual_edge_weight_strategy": 1}
+        solved = solve_program(program, budget, basis=basis, options=devex)
+    return solved if solved.stop in ("optimal", "time_limit") else solve_program(program, budget)
 
 
 def _extended(table: np.ndarray, *fields: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -6,17 +6,18 @@ first. That is a real plan, a few per cent dearer than the best, from an LP a fi
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from scplan_core.budget import Budget
 from scplan_core.job import Job
 from scplan_core.models.aggregate_planning.fast.cuts import Cut
+from scplan_core.models.aggregate_planning.fast.layout import solve_lp
 from scplan_core.models.aggregate_planning.fast.patterns import Master, Patterns
 from scplan_core.models.aggregate_planning.fast.selections import maximal_sets
-from scplan_core.models.aggregate_planning.fast.supply import DEVEX, DUST
+from scplan_core.models.aggregate_planning.fast.supply import DUST
 from scplan_core.plan import Plan
-from scplan_core.solvers.highs import solve_program
 from scplan_core.solvers.program import Outcome, Program
 
 PATIENCE = 3
@@ -49,9 +50,9 @@ class Sketcher(Master):
         layout.carry(self.orders, layout.columns(self.waiting), -1)
         self.program = layout.program()
 
-    def sketch(self, allowed: np.ndarray, near: Sketch | None, budget: Budget) -> Sketch | None:
+    def sketch(self, allowed: np.ndarray, budget: Budget, basis: Any = None) -> Sketch | None:
         program = self.restricted(self.program, allowed)
-        solved = solve_program(program, budget, basis=near and near.solved.basis, options=DEVEX)
+        solved = solve_lp(program, budget, basis)
         if solved.duals is None or solved.value is None:
             return None
         return Sketch(allowed, program, solved, solved.value)
@@ -60,15 +61,14 @@ class Sketcher(Master):
         """A good selection within the limit: each plant's likeliest set, then swaps that pay."""
         choices = maximal_sets(self.instance, limit)
         first = [sets[self._outlay(j, sets, near).argmin()] for j, sets in enumerate(choices)]
-        best = self.sketch(np.stack(first, axis=-1), near, budget)
+        best = self.sketch(np.stack(first, axis=-1), budget)
         if best is None:
             return None
         cuts = [self.cut(known.solved, known.allowed) for known in (near, best)]
         failures = 0
         while failures < PATIENCE * len(choices) and not swaps.expired:
             allowed = next(self._swaps(choices, best, cuts), None)
-            trial = None if allowed is None else self.sketch(allowed, best, swaps)
-            if trial is None:
+            if allowed is None or not (trial := self.sketch(allowed, swaps, best.solved.basis)):
                 break
             cuts.append(self.cut(trial.solved, trial.allowed))
             failures += 1

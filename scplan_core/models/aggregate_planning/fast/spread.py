@@ -19,7 +19,8 @@ from scplan_core.models.aggregate_planning.fast.sketch import Sketch, Sketcher
 from scplan_core.models.aggregate_planning.fast.walk import CORES, STEP, on_both_cores
 from scplan_core.models.aggregate_planning.schema import SCHEMA
 
-SHARE_FOR_SKETCHES = 0.5
+MOST_TIME_FOR_SKETCHES = 0.85
+SHARE_FOR_SWAPS = 0.5
 WEIGHT_OF_THE_CHEAPEST = 4
 ATTEMPTS_A_PLAN = 3
 CLOSE_ENOUGH = 1e-3
@@ -54,12 +55,12 @@ class Spread:
         self.points += [safest.point] if safest else []
         if cheapest:
             self._keep([cheapest])
-            self._fill(plans, budget.share(SHARE_FOR_SKETCHES))
+            self._fill(plans, budget.share(MOST_TIME_FOR_SKETCHES))
             levels = dict.fromkeys([cheapest, *self._efficient()])
             self._improve(list(levels), replace(budget, gap=max(budget.gap, CLOSE_ENOUGH)))
 
     def _end(self, limit: float, budget: Budget) -> Level | None:
-        sketch = self.sketcher.sketch(risks(self.job.instance) <= limit, None, budget)
+        sketch = self.sketcher.sketch(risks(self.job.instance) <= limit, budget)
         return self._level(math.exp(-limit), sketch, budget)
 
     def _level(self, asked: float, sketch: Sketch | None, budget: Budget) -> Level | None:
@@ -76,7 +77,7 @@ class Spread:
         return [level_of[point] for point in non_dominated(level_of, *SCHEMA.objectives)]
 
     def _fill(self, plans: int, budget: Budget) -> None:
-        each = budget.seconds_left * CORES / plans
+        each = SHARE_FOR_SWAPS * budget.seconds_left * CORES / plans
 
         def find(asked: float) -> Level | None:
             near = min(self.levels, key=lambda level: abs(level.asked - asked)).sketch

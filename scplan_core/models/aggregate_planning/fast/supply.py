@@ -12,15 +12,12 @@ from scplan_core.instance import Instance
 from scplan_core.job import Reading
 from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, arrivals
 from scplan_core.models.aggregate_planning.fast.cuts import Cut
-from scplan_core.models.aggregate_planning.fast.layout import Layout
+from scplan_core.models.aggregate_planning.fast.layout import Layout, solve_lp
 from scplan_core.plan import Plan
-from scplan_core.solvers.highs import solve_program
 from scplan_core.solvers.program import Outcome, Program
 
 DUST = 1e-9
 COUNTLESS = 1e9
-# Steepest-edge weights would have to be computed afresh for every warm start.
-DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 
 
 class Supply:
@@ -116,8 +113,8 @@ class Supply:
         """An LP's solution with the workforce rounded up and the rest solved again."""
         assert solved.x is not None
         workers = self.nearest_workforce(np.ceil(solved.x[self.workers] - 1e-6))
-        fixed = program.fixed(self.workers, workers)
-        return solve_program(fixed, budget, basis=solved.basis, options=DEVEX).x
+        again = solve_lp(program.fixed(self.workers, workers), budget, solved.basis)
+        return again.x if again.stop == "optimal" else None
 
     def plan(self, x: np.ndarray, made: np.ndarray, ship: np.ndarray) -> Plan:
         """The plan with this output and these shipments, and the workers and purchases of `x`."""
