@@ -53,7 +53,10 @@ def epsilon_constraint(job: Job, oracle: Oracle, points: int) -> Solution:
             assert found.point is not None
             known.append(found.point)
             proven &= found.proven
-            limit = min(limit, found.point.losses[second.name]) - second.step
+            # The logarithm of zero is stood in for by a number so large that a solver's
+            # tolerances would swallow the usual step.
+            at_zero = second.logarithmic and found.point.objectives[second.name] == 0
+            limit = min(limit, found.point.losses[second.name]) - (1.0 if at_zero else second.step)
     return front_solution(job, known, proven, ends[0].bound, complete=bool(second.step))
 
 
