@@ -56,7 +56,7 @@ def front_indicators(
     span = np.where(np.ptp(best, axis=0) > 0, np.ptp(best, axis=0), np.ptp(everything, axis=0))
     span[span == 0] = 1.0
     rows = [_indicators(points - ideal, best - ideal, span) for points in own.values()]
-    return pd.DataFrame(rows, pd.Index(list(own), name="front"), COLUMNS)
+    return pd.DataFrame(rows, pd.Index(list(own), name="front", tupleize_cols=False), COLUMNS)
 
 
 def score_fronts(runs: pd.DataFrame, references: Mapping[str, Any] | None = None) -> pd.DataFrame:

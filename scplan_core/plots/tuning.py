@@ -20,7 +20,7 @@ __all__ = ["plot_confirmation", "plot_contour", "plot_design", "plot_main_effect
 def plot_design(design: pd.DataFrame, x: str, y: str, *, ax: Axes | None = None) -> Axes:
     """A design's trials over two factors, with a count where several fall on one spot."""
     ax = axes_or_new(ax, figsize=(4.4, 3.8))
-    spots = design.groupby([x, y]).size().reset_index(name="trials")
+    spots = design.groupby([x, y], sort=False).size().reset_index(name="trials")
     ax.scatter(spots[x], spots[y], s=70, color=BLUE, zorder=3)
     for across, up, trials in spots[spots["trials"] > 1].itertuples(index=False):
         ax.annotate(f"×{trials}", (across, up), (6, 5), textcoords="offset points", fontsize=9)
@@ -31,11 +31,17 @@ def plot_design(design: pd.DataFrame, x: str, y: str, *, ax: Axes | None = None)
 
 
 def plot_contour(
-    surface: "Surface", x: str, y: str, *, maximise: bool = False, ax: Axes | None = None
+    surface: "Surface",
+    x: str,
+    y: str,
+    *,
+    maximise: bool = False,
+    key: bool = True,
+    ax: Axes | None = None,
 ) -> Axes:
     """The fitted surface over two factors, with any others at their best. Paler is better.
 
-    Dots are the trials, and a star is the best point within the bounds.
+    Dots are the trials, and a star is the best point within the bounds. `key` adds a colour bar.
     """
     factors = {factor.name: factor for factor in surface.factors}
     if faults := [unknown("factor", name, factors) for name in (x, y) if name not in factors]:
@@ -45,9 +51,9 @@ def plot_contour(
     across, up = np.meshgrid(factors[x].natural(steps), factors[y].natural(steps))
     heights = surface.predict(best | {x: across, y: up})
     filled = ax.contourf(across, up, heights, 12, cmap="Blues_r" if maximise else "Blues")
-    bar = ax.figure.colorbar(filled, ax=ax, label=f"fitted {name_of(surface.response)}")
-    bar.ax.yaxis.set_major_formatter("{x:,.7g}")
-    bar.outline.set_visible(False)
+    if key:
+        label = f"fitted {name_of(surface.response)}"
+        ax.figure.colorbar(filled, ax=ax, label=label, format="{x:,.7g}")
     trials = surface.runs[[x, y]].drop_duplicates()
     ax.plot(trials[x], trials[y], "o", ms=5, mfc="white", mec=INK, clip_on=False, zorder=3)
     ax.plot(best[x], best[y], "*", ms=17, mfc=ORANGE, mec=INK, clip_on=False, zorder=4)
