@@ -85,6 +85,6 @@ def _cause(cell: object, point: float | None, comma: float | None, decimal: str 
     if decimal:
         return f"{shown} is ambiguous: --decimal says {decimal}, but other cells here do not"
     return (
-        f"{shown} is ambiguous: give --decimal point if it is {point:.12g}, or --decimal comma if it "
-        f"is {comma:.12g} (in Python, the option decimal of load)"
+        f"{shown} is ambiguous: give --decimal point if it is {point:.12g}, or --decimal comma "
+        f"if it is {comma:.12g} (in Python, the option decimal of load)"
     )
