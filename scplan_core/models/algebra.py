@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partialmethod
 from itertools import product
 from typing import Any
 
@@ -49,23 +50,25 @@ logging.getLogger("pyomo.core").addFilter(_worth_logging)
 
 
 class _TimedModel(pyo.ConcreteModel):
-    """Looks at the clock before each component, and before each row of a constraint."""
+    """Looks at the clock before each component, and before each entry of an indexed one."""
 
     def add_component(self, name: str, component: Any) -> None:
         _look_at_the_clock()
         super().add_component(name, component)
 
-    def Constraint(self, *sets: Any, **options: Any) -> Callable[..., Any]:
+    def _decorator(self, kind: Any, *sets: Any, **options: Any) -> Callable[..., Any]:
         def add(rule: Callable[..., Any]) -> Callable[..., Any]:
             def timed(*arguments: Any) -> Any:
                 _look_at_the_clock()
                 return rule(*arguments)
 
-            constraint = pyo.Constraint(*sets, rule=timed if sets else rule, **options)
-            setattr(self, rule.__name__, constraint)
+            setattr(self, rule.__name__, kind(*sets, rule=timed if sets else rule, **options))
             return rule
 
         return add
+
+    Constraint = partialmethod(_decorator, pyo.Constraint)
+    Expression = partialmethod(_decorator, pyo.Expression)
 
 
 def declare(
