@@ -4,12 +4,12 @@ Whole trucks are nearly all that is hard here. For each task of a goal:
 
 1. Solve the model in fractions of trucks, and tighten it with `cutsets`. That is the bound.
 2. Dive: round a few trips, solve again, and repeat. That is the plan.
-3. Branch and bound, which raises the bound or closes the gap. Meanwhile, on the other core,
-   fix and optimise: free the trucks of a few periods at a time, and keep all the others.
+3. Branch and bound, which raises the bound or closes the gap. On a large instance the other
+   core meanwhile fixes and optimises: it frees a few periods' trucks at a time and keeps the rest.
 """
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -26,7 +26,7 @@ from scplan_core.job import Job, Solution
 from scplan_core.models.definition import Method, formulation_of
 from scplan_core.models.reliable_distribution.branching import branch
 from scplan_core.models.reliable_distribution.cutsets import TRACE, CutSets
-from scplan_core.models.reliable_distribution.diving import Relaxation
+from scplan_core.models.reliable_distribution.diving import LARGE, Relaxation
 from scplan_core.models.reliable_distribution.evaluate import STAGES
 from scplan_core.models.reliable_distribution.greedy import greedy_answer
 from scplan_core.plan import Plan
@@ -35,7 +35,6 @@ from scplan_core.solvers.program import Outcome, Program
 
 MODE_ROWS = ("one_inbound_mode", "inbound_by_mode", "one_outbound_mode", "outbound_by_mode")
 IDEALS_SHARE = 0.3
-HEAD_START_SECONDS = 2.0  # most small tasks are proven by then, and need no second core
 WINDOW_SECONDS = 2.0
 
 
@@ -67,19 +66,22 @@ class TruckOracle(MatrixOracle):
         program, fractional, bound = relaxation.tightened(), relaxation.x, relaxation.value
         if start is not None:
             relaxation.offer(self.vector(start, program))
-        if not _proven(relaxation.outcome(bound), budget):
+        is_large = len(program.cost) > LARGE
+        if not (is_large and _proven(relaxation.outcome(bound), budget)):
             relaxation.dive(budget)
         dived = relaxation.outcome(bound)
         if _proven(dived, budget):
             return replace(dived, stop="optimal")
 
-        pool = ThreadPoolExecutor(1)
-        whole = pool.submit(branch, program, self.columns, budget, dived.x)
-        pool.shutdown(wait=False)
         improved = dived
-        if not wait([whole], HEAD_START_SECONDS).done and dived.x is not None:
+        if is_large and dived.has_plan:
+            pool = ThreadPoolExecutor(1)
+            whole = pool.submit(branch, program, self.columns, budget, dived.x)
+            pool.shutdown(wait=False)
             improved = self._fix_and_optimise(program, dived, fractional, budget, whole.done)
-        searched = whole.result()
+            searched = whole.result()
+        else:
+            searched = branch(program, self.columns, budget, dived.x)
         if searched.stop == "optimal" and searched.has_plan:  # the same however fast the machine
             improved = dived
         found = [outcome for outcome in (searched, improved) if outcome.has_plan]

@@ -45,7 +45,7 @@ def branch(program: Program, columns: Columns, budget: Budget, start: np.ndarray
 
 
 def _groups(columns: Columns) -> Iterator[np.ndarray]:
-    """All inbound trips; those into a DC; to a customer; from a plant or to a customer by period."""
+    """All inbound trips, each DC's and customer's, and by period each plant's and customer's."""
     inbound, outbound = columns["inbound_trips"], columns["outbound_trips"]
     yield inbound
     yield from np.moveaxis(inbound, 2, 0)

@@ -17,7 +17,7 @@ from scplan_core.solvers.program import Outcome, Program
 Columns = Mapping[str, np.ndarray]
 """For each variable, its columns in the programme, in the variable's own shape."""
 
-LARGE = 2000  # columns
+LARGE = 1000  # columns
 MOST_CUT_ROUNDS = 8
 ROUND_DOWN_BELOW = 0.3  # a truck too many is filled for nothing; one too few displaces goods
 PACE = 0.2  # the share of the fractional trips that one step of a dive settles, given time

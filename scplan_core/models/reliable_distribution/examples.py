@@ -9,9 +9,9 @@ from scplan_core.models.reliable_distribution.schema import SCHEMA
 def appliance_maker() -> Instance:
     """Fridges and ovens for three shops over three months, in euros, hours and cubic metres.
 
-    A lane's costs grow with its length, and its reliability falls. The express carrier charges
-    more than the economy one and is late less often. November's orders exceed what the plants
-    can make in a month.
+    A truck's cost grows with the length of its lane. The express carrier charges more than the
+    economy one, whose record is good on some lanes and poor on others. November's orders exceed
+    what the plants can make in a month.
     """
     sets = {
         "plant": ["Eastworks", "Westworks"],
@@ -38,9 +38,13 @@ def appliance_maker() -> Instance:
         "truck_capacity": 24,
     }
     kilometres = {"inbound": [[90, 210], [200, 110]], "outbound": [[60, 130, 250], [240, 150, 70]]}
+    economy = {
+        "inbound": [[0.9, 0.6], [0.6, 0.55]],
+        "outbound": [[0.65, 0.7, 0.6], [0.6, 0.6, 0.92]],
+    }
     for stage, table in kilometres.items():
         km = np.array(table)
         parameters[f"{stage}_trip_cost"] = [40 + 0.8 * km, 60 + 1.6 * km]
         parameters[f"{stage}_unit_cost"] = np.multiply.outer([[6, 4], [18, 17]], np.ones(km.shape))
-        parameters[f"{stage}_reliability"] = np.round([0.85 - km / 1000, 0.98 - km / 5000], 2)
+        parameters[f"{stage}_reliability"] = [economy[stage], np.round(0.99 - km / 5000, 2)]
     return Instance(SCHEMA, "appliance-maker", sets, parameters)

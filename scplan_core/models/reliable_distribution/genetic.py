@@ -63,8 +63,8 @@ TABLE_3 = [  # population, crossover rate and mutation rate of GA, the same of R
 class Ideals(Settings):
     """Ideals that are already known, so that a study need not find them again for every run."""
 
-    ideal_cost: float | None = setting(None, float, "the least cost, for the LP-metric")
-    ideal_reliability: float | None = setting(None, float, "the most reliability, likewise")
+    ideal_cost: float | None = setting(None, float, "the least cost; by default auto finds it")
+    ideal_reliability: float | None = setting(None, float, "the most reliability; likewise")
 
 
 @dataclass(frozen=True)
@@ -116,18 +116,23 @@ def search(job: Job, loop: Callable[..., Run], method: str) -> Solution:
     )
 
 
-def _ideals(job: Job) -> Extremes | Solution:
-    cost, reliability = job.settings.ideal_cost, job.settings.ideal_reliability
-    if cost is not None and reliability is not None:
-        return Extremes({"cost": cost, "reliability": -reliability}, None, (), proven=False)
-    if cost is not None or reliability is not None:
-        raise InputError("give both of the settings ideal_cost and ideal_reliability, or neither")
+def near_ideals(job: Job) -> Extremes | Solution:
+    """The ideals by `auto`, to a gap that takes it seconds at most."""
     gap = max(job.budget.gap, IDEALS_GAP)
     job = replace(job, budget=replace(job.budget, gap=gap).share(IDEALS_SHARE))
     found = find_extremes(job, oracle_for(job), share=1.0)
     if isinstance(found, Solution) or not found.proven:
         return found
     return replace(found, warnings=[f"the ideals come from method auto, to within {gap:.1%}"])
+
+
+def _ideals(job: Job) -> Extremes | Solution:
+    cost, reliability = job.settings.ideal_cost, job.settings.ideal_reliability
+    if cost is None and reliability is None:
+        return near_ideals(job)
+    if cost is None or reliability is None:
+        raise InputError("give both of the settings ideal_cost and ideal_reliability, or neither")
+    return Extremes({"cost": cost, "reliability": -reliability}, None, (), proven=False)
 
 
 GA = Method(partial(search, loop=textbook_ga, method="ga"), GaSettings, GOALS)

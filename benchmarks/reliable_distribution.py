@@ -1,0 +1,138 @@
+"""Reliable distribution: the genetic algorithms beside the optimum, and `auto` beside HiGHS alone.
+
+    python benchmarks/reliable_distribution.py [small] [largest] [effort] [limits] [growth]
+
+`limits` is judged by the clock, so it needs a quiet machine. The others count processor seconds.
+"""
+
+import sys
+import time
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from common import measure, publish
+
+import scplan_core as sc
+from scplan_core.goals.compromise import Extremes
+from scplan_core.goals.task import Task, ask
+from scplan_core.models.reliable_distribution.auto import oracle_for
+from scplan_core.models.reliable_distribution.generate import SIZES, variable_count
+from scplan_core.models.reliable_distribution.genetic import near_ideals
+from scplan_core.solving import make_job
+
+MODEL, LARGEST = "reliable_distribution", 14
+SEARCHES = ("ga", "rga", "random")
+READINGS = ("paper", "corrected")
+TARGETS = {"cost": (0.0025, 30), "lp-inf": (0.03, 60)}  # proven gap, seconds
+TEN_TIMES = {"plant": 10, "dc": 12, "customer": 24, "product": 8, "mode": 3, "period": 10}
+
+
+def solved(size: Any, instance_seed: int, goal: str, method: str, options: dict) -> dict[str, Any]:
+    instance, started = sc.generate(MODEL, size, instance_seed), time.process_time()
+    result = sc.solve(instance, goal, method, **{"time_limit": None} | options)
+    return {
+        "status": result.status,
+        "value": result.value,
+        "gap": result.gap,
+        "evaluations": result.details.get("evaluations"),
+        "seconds": round(result.seconds, 2),
+        "cpu_seconds": round(time.process_time() - started, 2),
+    }
+
+
+def to_gap(instance: sc.Instance, goal: str, reading: str, gap: float) -> dict[str, Any]:
+    """`auto` until the gap is proven, building and ideals included, but without a tie-break."""
+    started = time.process_time()
+    job, task = make_job(instance, goal, reading=reading, time_limit=None), Task.best("cost")
+    if goal != "cost":
+        extremes = near_ideals(job)
+        assert isinstance(extremes, Extremes)
+        task = extremes.task(job)
+    found = ask(job, oracle_for(job), task, replace(job.budget, gap=gap))
+    assert found.point is not None and found.bound is not None
+    value = task.value(found.point.losses)
+    cpu_seconds = round(time.process_time() - started, 2)
+    return {"value": value, "gap": 1 - found.bound / value, "cpu_seconds": cpu_seconds}
+
+
+def searches(name: str, sizes: range, seeds: range, gap: float) -> None:
+    """Each search at its defaults, in percent above `auto`'s proven bound on the least cost."""
+    solved(1, 0, "cost", "ga", {"settings": {"evaluations": 1}})  # compiles the decoder
+    rows = []
+    for size in sizes:
+        exact = to_gap(sc.generate(MODEL, size, 7), "cost", "paper", gap)
+        bound = exact["value"] * (1 - exact["gap"])
+        runs = [exact | {"method": "auto"}]
+        runs += [
+            solved(size, 7, "cost", method, {"seed": seed}) | {"method": method}
+            for method in SEARCHES
+            for seed in seeds
+        ]
+        table = pd.DataFrame(runs).astype({"value": float})
+        table["above"] = 100 * (table["value"] / bound - 1)
+        summary = table.groupby("method", sort=False).agg(
+            runs=("above", "size"),
+            feasible=("above", "count"),
+            median_percent_above_bound=("above", "median"),
+            worst_percent_above_bound=("above", "max"),
+            evaluations=("evaluations", "max"),
+            cpu_seconds=("cpu_seconds", "median"),
+        )
+        rows.append(summary.round(2).reset_index().assign(size=size).set_index("size"))
+    publish(f"reliable_distribution_{name}", pd.concat(rows).reset_index())
+
+
+def small() -> None:
+    searches("small", range(1, 8), range(10), gap=1e-4)
+
+
+def largest() -> None:
+    """One seed only, as each run takes most of a minute."""
+    searches("largest", range(LARGEST, LARGEST + 1), range(1), gap=0.0025)
+
+
+def effort() -> None:
+    """The processor time that `auto` needs for each target on the largest size."""
+    rows = [
+        {"goal": goal, "reading": reading, "instance_seed": seed, "target_gap": gap}
+        | to_gap(sc.generate(MODEL, LARGEST, seed), goal, reading, gap)
+        for goal, (gap, _) in TARGETS.items()
+        for reading in READINGS
+        for seed in (7, 8, 9)
+    ]
+    publish("reliable_distribution_effort", pd.DataFrame(rows))
+
+
+def limits() -> None:
+    """The targets as a user meets them, and the plain formulation in the same time."""
+    runs = [("cost", "paper", "auto"), ("cost", "paper", "milp")]
+    runs += [("lp-inf", "corrected", "auto"), ("lp-inf", "corrected", "milp")]
+    rows = []
+    for goal, reading, method in runs:
+        options = {"reading": reading, "time_limit": TARGETS[goal][1]}
+        rows.append(
+            {"goal": goal, "method": method} | options | solved(LARGEST, 7, goal, method, options)
+        )
+    publish("reliable_distribution_limits", pd.DataFrame(rows).drop(columns="evaluations"))
+
+
+def within_one_percent(counts: dict[str, int]) -> dict[str, Any]:
+    return to_gap(sc.generate(MODEL, counts, 7), "cost", "paper", 0.01)
+
+
+def growth() -> None:
+    """The least cost to a proven 1 %, at the largest size and with ten times its variables."""
+    rows = []
+    for counts in (SIZES[LARGEST - 1], TEN_TIMES):
+        run = measure(within_one_percent, counts)
+        rows.append(
+            {"variables": variable_count(counts), **run.returned, "megabytes": round(run.megabytes)}
+        )
+    publish("reliable_distribution_growth", pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (small, largest, effort, limits, growth)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
