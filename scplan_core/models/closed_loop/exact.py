@@ -142,7 +142,8 @@ def solve_exactly(job: Job) -> Solution:
     if isinstance(extremes, Solution):
         return extremes
     found = ask(job, oracle, extremes.task(job), job.budget, extremes.points)
-    oracle.keep_to_optimal_lanes()  # a plan that dominates an optimal one is optimal too
+    if found.stop == "optimal":
+        oracle.keep_to_optimal_lanes()  # a plan that dominates an optimal one is optimal too
     return report(job, extremes, break_tie(job, oracle, found, extremes.ideal, job.budget))
 
 
