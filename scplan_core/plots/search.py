@@ -1,6 +1,7 @@
 """How a search went, drawn from its history."""
 
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -12,7 +13,7 @@ from scplan_core.result import Result
 
 __all__ = ["plot_convergence", "plot_operator_weights"]
 
-Logged = Result | pd.DataFrame
+Logged: TypeAlias = Result | pd.DataFrame
 
 
 def plot_convergence(

@@ -52,8 +52,8 @@ class Run:
     @classmethod
     def of(cls, job: Job, default: Stop, **options: Any) -> Self:
         """A run with the job's seed, budget and stopping rules, or `default` if it has none."""
-        given = {"rng": np.random.default_rng(job.seed), "budget": job.budget} | options
-        return cls(job.settings.stop(default), progress=job.progress, **given)
+        options = {"rng": np.random.default_rng(job.seed), "budget": job.budget, **options}
+        return cls(job.settings.stop(default), progress=job.progress, **options)
 
     def __enter__(self) -> Self:
         self._bar = tqdm(
