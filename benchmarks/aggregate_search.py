@@ -84,7 +84,7 @@ def largest() -> None:
             "plans": len(run.returned["front"]),
             "least_cost": round(run.returned["front"]["cost"].min()),
             "hypervolume": round(scores.loc[name, "hypervolume"], 3),
-            "seconds": round(run.seconds, 1),
+            "cpu_seconds": round(run.returned["cpu_seconds"], 1),
             "megabytes": round(run.megabytes),
         }
         for name, run in runs.items()

@@ -51,7 +51,7 @@ class MoicaSettings(SearchSettings):
     beta: float = setting(2.0, float, "the longest move, in distances to the imperialist", high=100)
     restart: bool = setting(False, bool, "whether to start afresh when one empire is left")
     assimilation: Assimilation | None = setting(
-        None, callable, "(colonies, imperialists, rng) to moved colonies"
+        None, callable, "your own step 2: (colonies, imperialists, rng) to moved colonies"
     )
 
     def __post_init__(self) -> None:

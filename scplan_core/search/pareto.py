@@ -52,7 +52,7 @@ class Archive:
     def continues(self, objectives: np.ndarray, **columns: float) -> bool:
         """Log a generation (`best` and `mean` are of the first objective); may another follow?"""
         best, mean = self.objectives[0, 0], objectives[:, 0].mean()
-        return self.run.continues(best=best, mean=mean, front_size=len(self), **columns)
+        return self.run.continues(None, best=best, mean=mean, front_size=len(self), **columns)
 
     def thinned(self, most: int) -> np.ndarray:
         """The rows left when those that add least hypervolume are dropped, one at a time."""

@@ -11,6 +11,7 @@ from scplan_core.experiments import front_indicators
 from scplan_core.models.aggregate_planning.decoder import RULES, Decoder, first_keys
 from scplan_core.models.aggregate_planning.decoder.selection import keys_above_floor
 from scplan_core.models.aggregate_planning.schema import SCHEMA
+from scplan_core.plots.empires import plot_empire_sizes
 
 METHODS = ["moica", "nsga2", "random"]
 LINKS = ("supplier", "material", "plant")
@@ -143,3 +144,22 @@ def test_a_long_front_is_thinned_with_a_warning_and_keeps_its_ends():
     assert len(table) == 3 < len(points)
     assert table[[0, -1]] == pytest.approx(np.array([points[0], points[-1]]))
     assert any("`plans`" in warning for warning in result.warnings)
+
+
+def test_only_moica_has_empires_to_draw():
+    instance = case("aggregate-planning-1")
+    ax = plot_empire_sizes(search(instance, "moica", generations=3, imperialists=4))
+    assert len(ax.collections) == 4
+    assert ax.get_ylim() == (0, 25)
+    with pytest.raises(sc.InputError, match="no empires"):
+        plot_empire_sizes(search(instance, "random", generations=0))
+
+
+@pytest.mark.parametrize(
+    ("method", "smallest"),
+    [("moica", {"countries": 3, "imperialists": 2}), ("nsga2", {"population": 2})],
+)
+def test_the_smallest_populations_run_on_an_instance_with_no_demand(method, smallest):
+    instance = case("aggregate-planning-1").replace(demand=0)
+    result = search(instance, method, generations=3, **smallest)
+    assert result.front_table()["reliability"].tolist() == [1]

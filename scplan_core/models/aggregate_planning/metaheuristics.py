@@ -25,15 +25,24 @@ from scplan_core.settings import setting
 
 PAPERS_STOP = Stop(generations=100)
 MOST_PLANS, FEWEST_PLANS, MOST_NUMBERS = 50, 5, 6_000_000
-"""By default a front has as many plans as fit in this many numbers, which a result file holds."""
+"""By default a front has as many plans as fit in `MOST_NUMBERS`, so that its file stays usable."""
 PASSES_A_PLAN = 3
 """Handing a plan over takes about this many times as long as decoding and evaluating it once."""
 
 
 @dataclass(frozen=True)
 class DecoderSettings(SearchSettings):
-    selection: str = setting("floor", str, "how keys select suppliers", choices=RULES)
-    plans: int | None = setting(None, int, "the most plans to return", low=2)
+    """What the three methods share."""
+
+    selection: str = setting(
+        "floor",
+        str,
+        "select suppliers down to a floor on reliability, or up to a count as the paper does",
+        choices=RULES,
+    )
+    plans: int | None = setting(
+        None, int, "the most plans to return; by default 50, or fewer if they are large", low=2
+    )
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,8 @@ def _tuning(folder: Path, jobs: int) -> dict[str, pd.DataFrame]:
     problems = {f"size_{n}": generate(MODEL, n, TUNING_INSTANCE_SEED) for n in TUNING_SIZES}
     budget = {"evaluations": EVALUATIONS}
     baselines = {name: _losses(problem, "random", budget, 0) for name, problem in problems.items()}
-    tables, summaries = {}, []
+    tables: dict[str, pd.DataFrame] = {}
+    summaries = []
     for method, levels in LEVELS.items():
         trial, design = partial(_trial, method, problems, baselines), taguchi_design(levels)
         where = folder / f"tune-{method}"

@@ -100,7 +100,7 @@ class Decoder:
     def score(self, keys: np.ndarray) -> tuple[float, float]:
         """The cost and 1 − reliability of `plan(keys)`, without the work of writing it out."""
         flows, staffing, cost = self._build(keys, self._scrap)
-        reliability = plant_reliability(self.instance, flows.purchase.any(axis=-1)).min()
+        reliability = plant_reliability(self.instance, flows.purchase.sum(axis=-1) > 0).min()
         return cost + staffing.cost, 1 - reliability
 
     def plan(self, keys: np.ndarray) -> Plan:
