@@ -77,7 +77,8 @@ def plot_routes(
     room = 0.07 * (np.ptp(points, axis=0).max() or 1.0)  # equal scales would override a margin
     ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
     ax.margins(0)
-    ax.set_aspect("equal", adjustable="datalim")
+    shared = any(ax in group for group in (ax.get_shared_x_axes(), ax.get_shared_y_axes()))
+    ax.set_aspect("equal", adjustable="box" if shared else "datalim")  # or places would be cut off
     if has_map:
         ax.set(xlabel="distance east", ylabel="distance north")
     else:

@@ -181,7 +181,7 @@ def test_tighter_forms_raise_the_lp_bound_but_not_past_the_optimum():
     instance, steps = tiny(4), [{}, {"assign_once": True}, TIGHT]
     bounds = [lp_bound(instance, **choices) for choices in steps]
     assert bounds[0] < bounds[1] < bounds[2] <= brute_force(instance)
-    as_text = {"assign_once": "true", "lp_bound": "true"}
+    as_text = {"assign_once": "true", "relaxation": "true"}
     result = exactly(instance, method="milp", settings=as_text, solver="glpk")
     assert result.details["lp_bound"] == pytest.approx(bounds[1])
 

@@ -27,7 +27,7 @@ from scplan_core.solvers import solve_model
 class MilpSettings(Choices):
     """The choices of formulation, and whether to report its LP bound."""
 
-    lp_bound: bool = setting(False, bool, "also solve the LP relaxation, for details.lp_bound")
+    relaxation: bool = setting(False, bool, "also solve the LP relaxation, as details.lp_bound")
 
 
 def lp_bound(instance: Instance, **choices: Any) -> float | None:
@@ -67,7 +67,7 @@ def _solve(job: Job) -> Solution:
     with building_within(job.budget):
         model = formulate(job.instance, choices=job.settings)
     details: dict[str, Any] = {"vehicles": len(model.vehicle)}
-    if job.settings.lp_bound:
+    if job.settings.relaxation:
         details["lp_bound"] = _relaxed(model, job.solver, job.budget)
     oracle = FormulationOracle(job, model, partial(_read_plan, job.instance))
     solution = replace(pursue(job, oracle), details=details)
