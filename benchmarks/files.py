@@ -22,7 +22,7 @@ CUSTOMERS = (25, 100, 400, 1600)
 PEERS: dict[str, Callable[[Path], Any]] = {
     ".json": lambda path: pd.read_json(path, typ="series", precise_float=True),
     ".xlsx": lambda path: pd.read_excel(path, sheet_name=None),
-    "": lambda path: [pd.read_csv(file, float_precision="round_trip") for file in path.iterdir()],
+    "": lambda path: [pd.read_csv(file) for file in path.iterdir()],
 }
 
 
@@ -55,9 +55,9 @@ def reading(folder: Path) -> None:
                     "format": suffix[1:] or "csv",
                     "entries": entries,
                     "megabytes": round(size_bytes / 1e6, 2),
-                    "seconds": round(ours, 3),
+                    "cpu_seconds": round(ours, 3),
                     "microseconds_an_entry": round(1e6 * ours / entries, 2),
-                    "pandas_seconds": round(theirs, 3),
+                    "pandas_cpu_seconds": round(theirs, 3),
                 }
             )
     publish("files-reading", pd.DataFrame(rows))
@@ -91,7 +91,9 @@ def refusals(folder: Path) -> None:
         measured = measure(time_refusal, path)
         seconds, message = measured.returned
         rows.append((path.name, round(seconds, 2), round(measured.megabytes), message))
-    publish("files-refusals", pd.DataFrame(rows, columns=["file", "seconds", "peak_mb", "message"]))
+    publish(
+        "files-refusals", pd.DataFrame(rows, columns=["file", "cpu_seconds", "peak_mb", "message"])
+    )
 
 
 if __name__ == "__main__":

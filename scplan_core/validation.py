@@ -17,7 +17,7 @@ Locate = Callable[[tuple[int, ...]], str]
 """Says where in a file an entry came from."""
 
 MOST_ENTRIES = 20_000_000
-"""Over an instance's parameters and variables; the papers' largest has about 600,000."""
+"""Over an instance's parameters and variables; the papers' largest has about 700,000."""
 MOST_CHARACTERS = 4_000
 """In a label or a name, so that it fits a spreadsheet's cell however it must be spelt there."""
 MOST_FAULTS_A_TABLE = 5
@@ -82,12 +82,7 @@ def refuse_oversize(schema: Schema, labels: Labels) -> None:
     """
     tables = [parameter.axes for parameter in schema.parameters]
     tables += [variable.axes for variable in schema.variables if variable.kind != "routes"]
-    refuse_entries(tables, labels)
-
-
-def refuse_entries(tables: Iterable[Sequence[str]], labels: Labels, times: int = 1) -> None:
-    """Refuse tables on these axes, taken so many `times`, if together they pass the limit."""
-    entries = times * sum(math.prod(len(labels[axis]) for axis in axes) for axes in tables)
+    entries = sum(math.prod(len(labels[axis]) for axis in axes) for axes in tables)
     if entries > MOST_ENTRIES:
         raise InputError(
             f"the sets make {entries:,} parameter entries and variables; "

@@ -36,19 +36,20 @@ def open_folder(folder: Path, options: ReadOptions) -> Source:
         if files.setdefault(file.stem, file) != file:
             raise InputError(f"has both {files[file.stem].name} and {file.name}; keep one")
     bytes_read = cells_read = 0
+    most_bytes, most_cells = options.scale * limits.MOST_BYTES, options.scale * limits.MOST_CELLS
 
     def read(title: str) -> Sheet:
         nonlocal bytes_read, cells_read
         name = files[title].name
         try:
-            data = read_bytes(files[title])
+            data = read_bytes(files[title], options.scale)
             bytes_read += len(data)
-            limits.refuse_bytes(bytes_read, limits.MOST_BYTES, "takes the folder to")
+            limits.refuse_bytes(bytes_read, most_bytes, "takes the folder to")
             text = decode(data, options.encoding)
             delimiter = _delimiter(text, options.delimiter)
             cells_read += text.count(delimiter) + max(text.count("\n"), text.count("\r"))
-            if cells_read > limits.MOST_CELLS:
-                raise InputError(f"takes the folder past the limit of {limits.MOST_CELLS:,} cells")
+            if cells_read > most_cells:
+                raise InputError(f"takes the folder past the limit of {most_cells:,} cells")
             rows = _rows(text, delimiter)
         except InputError as error:
             raise error.at(name) from None

@@ -30,20 +30,21 @@ _NOT_WESTERN = re.compile(
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, scale: int = 1) -> bytes:
     """A file's contents, unless they pass the limit."""
+    most = scale * limits.MOST_BYTES
     try:
-        limits.refuse_bytes(path.stat().st_size, limits.MOST_BYTES)
+        limits.refuse_bytes(path.stat().st_size, most)
         with path.open("rb") as file:
-            data = file.read(limits.MOST_BYTES + 1)  # a pipe has no size until it is read
+            data = file.read(most + 1)  # a pipe has no size until it is read
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from error
-    limits.refuse_bytes(len(data), limits.MOST_BYTES)
+    limits.refuse_bytes(len(data), most)
     return data
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), encoding)
+def read_text(path: Path, encoding: str | None = None, scale: int = 1) -> str:
+    return decode(read_bytes(path, scale), encoding)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

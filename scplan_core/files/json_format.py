@@ -13,13 +13,13 @@ from scplan_core.errors import InputError, unknown
 from scplan_core.files import limits
 from scplan_core.files.decoding import read_text
 from scplan_core.files.pages import FORMAT, require_format
-from scplan_core.files.saved_plans import SavedPlans, require_model
+from scplan_core.files.saved_plans import SavedPlans, refuse_long_front, require_model
 from scplan_core.instance import Instance
 from scplan_core.models import get_model
 from scplan_core.plan import read_plan
 from scplan_core.result import Result
 from scplan_core.solving import checked_reading
-from scplan_core.validation import refuse_entries, require_storable
+from scplan_core.validation import require_storable
 
 INSTANCE_KEYS = ("format", "model", "name", "sets", "parameters")
 
@@ -95,11 +95,7 @@ def plans_from(document: Mapping[str, Any], instance: Instance) -> SavedPlans:
     points = document.get("front") or []
     if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
         raise InputError("front must be a list of objects, each with a plan")
-    refuse_entries(
-        [v.axes for v in instance.schema.variables if v.kind != "routes"],
-        instance.labels,
-        times=len(points),
-    )
+    refuse_long_front(instance, len(points))
     plan = None if document["plan"] is None else read_plan(instance, document["plan"])
     front = []
     for number, point in enumerate(points):

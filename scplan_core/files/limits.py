@@ -9,6 +9,8 @@ MOST_SWELLING, SMALL_PART_BYTES = 200, 5_000_000
 """How many times a workbook's larger parts may grow when unpacked; real sheets grow 5 to 20."""
 MOST_CELLS = 20_000_000
 """Over all sheets that are read, with the empty cells between the filled ones."""
+RESULT_SCALE = 5
+"""A result may hold a whole front, so its limits on bytes, cells and entries are so many times."""
 MOST_NESTING = 20
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 """What one sheet of a workbook holds."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from scplan_core.errors import InputError
 from scplan_core.files import csv_folder, instance_pages, json_format, report, result_pages
 from scplan_core.files.decoding import read_text
+from scplan_core.files.limits import RESULT_SCALE
 from scplan_core.files.options import ReadOptions
 from scplan_core.files.pages import Source
 from scplan_core.files.saved_plans import SavedPlans
@@ -60,12 +61,12 @@ def load_plans(
     decimal: str | None = None,
 ) -> SavedPlans:
     """Read the plans of a saved result, edited or not, for `check`. The options are `load`'s."""
-    path, options = Path(path), ReadOptions(encoding, delimiter, decimal)
+    path, options = Path(path), ReadOptions(encoding, delimiter, decimal, RESULT_SCALE)
     try:
         if source := _pages(path, options):
             return result_pages.read_plans(source, instance)
         parse = report.embedded_document if path.suffix.lower() in REPORTS else json_format.parse
-        return json_format.plans_from(parse(read_text(path, encoding)), instance)
+        return json_format.plans_from(parse(read_text(path, encoding, RESULT_SCALE)), instance)
     except InputError as error:
         raise error.at(path) from None
 

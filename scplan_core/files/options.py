@@ -10,11 +10,12 @@ _SPELT_OUT = {"point": ".", "comma": ",", "semicolon": ";", "tab": "\t", "\\t": 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None leaves each to be worked out from the file."""
+    """None leaves an option to be worked out from the file. `scale` multiplies the limits."""
 
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    scale: int = 1
 
     def __post_init__(self) -> None:
         if self.encoding is not None:

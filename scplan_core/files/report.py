@@ -20,6 +20,7 @@ from scplan_core.schema import Variable
 from scplan_core.tables.sheet import Row
 
 MOST_ROWS_SHOWN, MOST_ROWS_UNFOLDED = 500, 25
+THEN = "\u200e → \u200e"  # the marks keep right-to-left labels from reversing a route
 DATA_START = '<script type="application/json" id="scplan-result">'
 STATUS_MEANINGS = {
     "optimal": "The plan is proven optimal, to within the gap that was asked for.",
@@ -89,6 +90,7 @@ def _sections(result: Result) -> Iterator[str]:
 
 def _outcome(result: Result) -> Iterator[str]:
     objectives = result.instance.schema.objectives
+    rows: list[Row]
     if result.front:
         yield "<h2>The front</h2>"
         header = ["point", *(f"{objective.name} ({objective.unit})" for objective in objectives)]
@@ -134,7 +136,7 @@ def _decision(result: Result, variable: Variable, values: Any) -> str:
     if variable.kind == "routes":
         origin, stop = variable.axes
         header = ("route", origin, f"{stop}s in order")
-        rows = [(n, r[origin], " → ".join(r[f"{stop}s"])) for n, r in enumerate(values, start=1)]
+        rows = [(n, r[origin], THEN.join(r[f"{stop}s"])) for n, r in enumerate(values, start=1)]
     else:
         tidy = np.where(np.abs(values) > ABSOLUTE_TOLERANCE, np.round(values, 3), 0.0)
         header, *rows = table_rows(variable.axes, result.instance.labels, tidy)
@@ -161,8 +163,9 @@ def _table(header: Row, rows: Sequence[Row]) -> str:
 
 
 def _text_or_figure(cell: object) -> str:
-    is_number = isinstance(cell, float) or type(cell) is int
-    return figure(cell) if is_number else str(cell)  # type: ignore[arg-type]
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return figure(cell)
+    return str(cell)
 
 
 def _text(text: str) -> str:

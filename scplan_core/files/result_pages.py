@@ -17,7 +17,7 @@ from scplan_core.files.pages import (
     require_format,
     table_rows,
 )
-from scplan_core.files.saved_plans import SavedPlans, require_model
+from scplan_core.files.saved_plans import SavedPlans, refuse_long_front, require_model
 from scplan_core.instance import Instance
 from scplan_core.plan import Plan
 from scplan_core.result import Result
@@ -28,7 +28,7 @@ from scplan_core.tables.layout import find_columns
 from scplan_core.tables.reading import read_table
 from scplan_core.tables.routes import read_routes, route_headings, route_rows
 from scplan_core.tables.sheet import Row, Sheet
-from scplan_core.validation import Labels, refuse_entries
+from scplan_core.validation import Labels
 
 SUMMARY, COSTS, FRONT, PRICES = "summary", "costs", "front", "shadow_prices"
 POINT = "point"
@@ -148,7 +148,7 @@ def _points(sheet: Sheet) -> tuple[str, ...]:
 def _read_decisions(source: Source, instance: Instance, points: tuple[str, ...]) -> list[Plan]:
     labels, lead = {**instance.labels, POINT: points}, [POINT] if points else []
     variables = instance.schema.variables
-    refuse_entries([[*lead, *v.axes] for v in variables if v.kind != "routes"], labels)
+    refuse_long_front(instance, len(points))
     plans: list[Plan] = [{} for _ in points or [None]]
     faults: list[str] = []
     for variable in variables:

@@ -1,12 +1,15 @@
 """What `check` needs of a result file."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scplan_core.errors import InputError
+from scplan_core.files.limits import RESULT_SCALE
 from scplan_core.instance import Instance
 from scplan_core.job import Reading
 from scplan_core.plan import Plan
+from scplan_core.validation import MOST_ENTRIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +19,14 @@ class SavedPlans:
     reading: Reading
     plan: Plan | None
     front: Sequence[Plan] = ()
+
+
+def refuse_long_front(instance: Instance, plans: int) -> None:
+    """A small file can stand for many entries, since one number fills a whole decision."""
+    arrays = [v for v in instance.schema.variables if v.kind != "routes"]
+    entries = plans * sum(math.prod(instance.shape(*variable.axes)) for variable in arrays)
+    if entries > (most := RESULT_SCALE * MOST_ENTRIES):
+        raise InputError(f"the front has {entries:,} entries; the limit is {most:,}")
 
 
 def require_model(instance: Instance, model: object) -> None:

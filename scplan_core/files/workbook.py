@@ -31,28 +31,29 @@ NARROWEST, WIDEST = 11, 70
 
 
 def open_workbook(path: Path, options: ReadOptions) -> Source:
-    data = read_bytes(path)
+    data = read_bytes(path, options.scale)
     if data.startswith(OLD_OR_LOCKED):
         raise InputError("has a password or is an old .xls file; save it as a plain .xlsx")
     with _as_damage("is not an .xlsx workbook, or is damaged"):
-        _refuse_swelling(zipfile.ZipFile(io.BytesIO(data)).infolist())
+        _refuse_swelling(zipfile.ZipFile(io.BytesIO(data)).infolist(), options.scale)
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
         sheets = {sheet.title: sheet for sheet in book.worksheets}
-    cells_read = 0
+    cells_read, most_cells = 0, options.scale * limits.MOST_CELLS
 
     def read(title: str) -> Sheet:
         nonlocal cells_read
-        name, rows = f"sheet {title}", []
+        name = f"sheet {title}"
+        rows: list[Row] = []
         with _as_damage(f"{name}: is damaged"):
             sheets[title].reset_dimensions()  # some programs record the wrong size
             for cells in sheets[title].iter_rows():
                 cells_read += len(cells)
-                if cells_read > limits.MOST_CELLS or len(rows) >= limits.MOST_ROWS:
+                if cells_read > most_cells or len(rows) >= limits.MOST_ROWS:
                     raise InputError(
                         f"{name}: passes the limit of {limits.MOST_ROWS:,} rows a sheet "
-                        f"or {limits.MOST_CELLS:,} cells a workbook"
+                        f"or {most_cells:,} cells a workbook"
                     )
                 rows.append(_row(cells))
         return Sheet(name, rows, decimal=options.decimal, empty_hint=EMPTY_HINT)
@@ -60,10 +61,10 @@ def open_workbook(path: Path, options: ReadOptions) -> Source:
     return Source("sheet", list(sheets), read)
 
 
-def _refuse_swelling(parts: Sequence[zipfile.ZipInfo]) -> None:
+def _refuse_swelling(parts: Sequence[zipfile.ZipInfo], scale: int) -> None:
     """The stated sizes can be trusted: `zipfile` never unpacks past them."""
     unpacked = sum(part.file_size for part in parts)
-    limits.refuse_bytes(unpacked, limits.MOST_UNPACKED_BYTES, "unpacks to")
+    limits.refuse_bytes(unpacked, scale * limits.MOST_UNPACKED_BYTES, "unpacks to")
     for part in parts:
         if part.file_size > max(limits.SMALL_PART_BYTES, limits.MOST_SWELLING * part.compress_size):
             raise InputError(f"unpacks to more than the limit of {limits.MOST_SWELLING}-fold")

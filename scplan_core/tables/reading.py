@@ -121,11 +121,11 @@ def _place_rows(
     taken, first = np.unique(flat, return_index=True)
     rows[taken] = body[first]
 
-    def entry(position: int) -> str:
+    def entry(position: np.integer) -> str:
         index = map(int, np.unravel_index(position, shape)) if shape else ()
         return place(list(labels), labels, index) or "the whole table (no column has labels)"
 
-    def duplicate(line: int) -> str:
+    def duplicate(line: np.integer) -> str:
         earlier = f"; the first is row {rows[flat[line]] + 1}" if sheet.numbered else ""
         return f"{sheet.place(body[line])}: a duplicate row for {entry(flat[line])}{earlier}"
 
@@ -152,6 +152,6 @@ def _place_columns(
         earlier = f"; the first is column {first}" if sheet.numbered else ""
         where = sheet.place(layout.row, column)
         faults.append(f"{where}: a duplicate column for {names[position]}{earlier}")
-    for position in np.flatnonzero(columns < 0):
+    for position in np.flatnonzero(columns < 0).tolist():
         faults.append(f"{sheet.place(layout.row)}: the column for {names[position]} is missing")
     return columns, first_faults(faults, len(faults))

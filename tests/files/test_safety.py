@@ -112,6 +112,19 @@ def test_json_faults(old, new, message, tmp_path):
     assert message in str(caught.value)
 
 
+def test_a_result_has_room_for_a_front_but_not_without_end(tmp_path, monkeypatch):
+    sizes = {"plant": 50, "warehouse": 50, "zone": 50, "period": 12}
+    large = sc.generate("closed_loop", sizes)
+    plan = {variable.name: 0 for variable in large.schema.variables}
+    path = tmp_path / "x.json"
+    path.write_text(json.dumps({"plan": plan, "front": [{"plan": plan}] * 2000}))
+    with pytest.raises(sc.InputError, match="the limit is 100,000,000"):
+        load_plans(path, large)
+    path.write_text(json.dumps({"plan": plan, "front": [{"plan": plan}] * 2}))
+    monkeypatch.setattr(limits, "MOST_BYTES", path.stat().st_size // 2)
+    assert len(load_plans(path, large).front) == 2
+
+
 def test_a_later_format_of_sheets_is_refused(tmp_path):
     sc.save(MILL, tmp_path / "x")
     about = tmp_path / "x" / "about.csv"
