@@ -1,13 +1,14 @@
 """Where runs are carried out: in this process, in joblib's workers, or on a Dask cluster."""
 
 import logging
+import os
 import pickle
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import BrokenExecutor
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -72,14 +73,32 @@ def _on_joblib(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
 def _in_pool(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
     from joblib import Parallel, delayed
 
-    pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    ending = pool(delayed(_attempt)(number, task) for number, task in tasks.items())
+    pool = Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    ending = pool(delayed(_attempt_for)(os.getpid(), *entry) for entry in tasks.items())
     try:
         for finished in ending:  # noqa: UP028 (`yield from` would close it outside the filter)
             yield finished
     finally:
         with warnings.catch_warnings(action="ignore"):  # that an interrupt cancelled some tasks
             ending.close()
+
+
+def _attempt_for(parent: int, number: int, task: Task) -> tuple[int, dict[str, Any]]:
+    if os.name == "posix" and os.getpid() != parent:
+        _end_with(parent)
+    return _attempt(number, task)
+
+
+@cache
+def _end_with(parent: int) -> None:
+    """Let this worker end when its study is killed, rather than compute for nobody."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(tasks: Mapping[int, Task], address: str) -> Outcomes:

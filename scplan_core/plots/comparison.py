@@ -52,21 +52,25 @@ def plot_boxes(table: pd.DataFrame, response: str, group: str, *, ax: Axes | Non
 def plot_pairs(
     table: pd.DataFrame, response: str, group: str, block: str, *, ax: Axes | None = None
 ) -> Axes:
-    """A line across the groups for each block, coloured by whether it falls or rises."""
+    """A line across the groups for each block; between two, coloured by which way it goes."""
     cells = _columns(table, response, group, block)
     wide = cells.pivot_table(response, block, group, sort=False)
     ax = axes_or_new(ax, figsize=SMALL)
-    change = np.sign(wide.iloc[:, -1] - wide.iloc[:, 0]).fillna(0)
-    counts = []
+    _label(ax, wide.columns, group, response)
+    text = f"A line of {response} across {group} for each {block}."
+    look: dict = {"marker": "o", "ms": 3.5, "lw": 1, "alpha": 0.8}
+    if wide.shape[1] != 2:
+        ax.plot(wide.to_numpy().T, color=BLUE, **look)
+        describe(ax, text)
+        return ax
+    change = np.sign(wide.iloc[:, 1] - wide.iloc[:, 0]).fillna(0)
     for sign, word, colour in ((-1, "falls", BLUE), (1, "rises", ORANGE), (0, "level", GREY)):
         if len(rows := wide[change == sign]):
-            lines = ax.plot(rows.to_numpy().T, "o-", ms=3.5, lw=1, color=colour, alpha=0.8)
-            counts.append(f"{word}: {len(rows)}")
-            lines[0].set_label(counts[-1])
-    _label(ax, wide.columns, group, response)
-    ax.set_xlim(-0.25, wide.shape[1] - 1 + 0.7 * max(1, wide.shape[1] / 2.5))
+            ax.plot(rows.to_numpy().T, color=colour, **look)[0].set_label(f"{word}: {len(rows)}")
+            text += f" {word.capitalize()}: {len(rows)}."
+    ax.set_xlim(-0.25, 1.7)
     ax.legend(loc="center right", fontsize=8, handlelength=1.2, borderaxespad=0)
-    describe(ax, f"A line of {response} across {group} for each {block} ({', '.join(counts)}).")
+    describe(ax, text)
     return ax
 
 

@@ -87,7 +87,7 @@ def plot_main_effects(
         middles.append(places.mean())
         start += len(effects) + 1
     ax.axhline(analysis.points[of].mean(), color=GREY, lw=1, ls=":")
-    crowded = len(ticks) * max(map(len, ticks.values())) > 75
+    crowded = len(ticks) * max(map(len, ticks.values())) > 100
     ax.set_xticks(list(ticks), list(ticks.values()), fontsize=8, rotation=90 * crowded)
     names = ax.secondary_xaxis("top")
     names.set_xticks(middles, [name_of(f).replace(" ", "\n") for f in analysis.factors], fontsize=9)

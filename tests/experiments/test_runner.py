@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -12,7 +13,7 @@ import pytest
 from support import case
 
 from scplan_core import InputError, solve
-from scplan_core.experiments import Run, grid, run_design, run_experiment
+from scplan_core.experiments import Run, grid, run_design, run_experiment, workers
 
 DESIGN = pd.DataFrame({"x": [1, 2, 3]})
 TIMES = ["seconds", "cpu_seconds"]
@@ -127,6 +128,16 @@ def test_joblib_and_a_dask_cluster_give_the_same_table_as_one_process(tmp_path):
         where = run_design(lambda settings, seed: os.getpid(), DESIGN, scheduler=address)
     pd.testing.assert_frame_equal(spread.drop(columns=TIMES), alone, check_exact=True)
     assert (where.status == "done").all() and os.getpid() not in set(where.value)
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            run_design(make_trial([]), DESIGN, scheduler=address)
 
 
 def test_a_run_that_kills_its_process_is_a_row_and_takes_no_other_with_it():
