@@ -63,7 +63,7 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """|value − bound| / |value|, or None without a bound."""
+        """The distance from `value` to `bound` as a share of `value`, or None without a bound."""
         return relative_gap(self.value, self.bound)
 
     def table(self, variable: str, point: int | None = None) -> pd.DataFrame:
