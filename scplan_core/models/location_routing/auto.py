@@ -34,8 +34,11 @@ from scplan_core.models.location_routing.shortages import evident_shortages
 from scplan_core.settings import Settings, setting
 
 MOST_SUBSET_STEPS = 1e8
-BYTES_A_SECOND = 2e8
-"""Roughly how much of the route table a core fills in a second."""
+MOST_LINKS = 3000
+"""Depots times customers, which is about the number of rows in the LP of a proof."""
+BYTES_A_SECOND = 1e8
+"""A table of routes this large for each second of the limit leaves time for the proof."""
+TABLE_SHARE = 0.75
 CASES_WITHOUT_DEADLINE = 5000
 # Iterations a customer: before a proof, without a deadline, and at most with one.
 BEFORE_PROOF, WITHOUT_DEADLINE, WITH_DEADLINE = 30, 100, 2000
@@ -55,7 +58,7 @@ class AutoSettings(Settings):
         "the most cases that a proof may split into; by default 5,000, or any with a time limit",
         low=1,
     )
-    memory: float = setting(3.0, float, "gigabytes that a proof may use; 0 for the search alone")
+    memory: float = setting(3.5, float, "gigabytes that a proof may use; 0 for the search alone")
 
 
 def solve_auto(job: Job) -> Solution:
@@ -86,7 +89,7 @@ def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) 
     race = Race(network, routes, np.random.default_rng(job.seed), spread, halt, job.progress)
     endless = math.isinf(budget.deadline)
     details: dict[str, Any] = {"algorithm": "search"}
-    if table:
+    if table and network.depots * network.customers <= MOST_LINKS:
         race.run(budget.share(0.2), BEFORE_PROOF * network.customers, bound)
         proof = branch_and_bound(
             network,
@@ -94,7 +97,7 @@ def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) 
             race.standings[0].routes,
             budget.share(0.85),
             settings.cases or (CASES_WITHOUT_DEADLINE if endless else math.inf),
-            settings.memory * 1e9 / 3,
+            settings.memory * 1e9 * (1 - TABLE_SHARE),
         )
         bound = max(bound, proof.bound)
         details |= {"routes": table.costs.size, "cases": len(proof.log)}
@@ -106,13 +109,13 @@ def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) 
     race.run(budget, settings.iterations or usual, bound)
     details["layouts"] = len(race.entries)
     solution = _solution(job, race.standings[0].routes, bound, details)
-    return replace(solution, history=_runs(job, race))
+    return replace(solution, history=_records(job, race))
 
 
 def _route_table(job: Job, network: Network, spread: Callable[..., Any]) -> RouteTable | None:
     """Every route, unless that would take too much of the memory or of the time."""
     in_time = BYTES_A_SECOND * max(job.budget.seconds_left, 0.1)
-    if levels := fitting_sets(network, min(job.settings.memory * 1e9, in_time)):
+    if levels := fitting_sets(network, min(job.settings.memory * 1e9 * TABLE_SHARE, in_time)):
         with suppress(OutOfTime):
             return cost_routes(network, levels, job.budget.share(0.5), spread)
     return None
@@ -134,15 +137,15 @@ def _cases(proof: Proof) -> pd.DataFrame:
     return pd.DataFrame(proof.log, columns=["bound", "best", "routes"]).rename_axis("case")
 
 
-def _runs(job: Job, race: Race) -> pd.DataFrame:
-    """A row for each run of the search: its stage, the depots that it used, and its cost."""
+def _records(job: Job, race: Race) -> pd.DataFrame:
+    """A row for each plan that was the best yet of its layout: the stage, depots and cost."""
     labels = job.instance.labels["depot"]
     rows = [
         (stage, ", ".join(labels[depot] for depot, _ in layout), cost)
         for stage, layout, cost in race.log
     ]
-    runs = pd.DataFrame(rows, columns=["stage", "depots", "cost"]).rename_axis("run")
-    return runs.assign(best=runs["cost"].cummin())
+    records = pd.DataFrame(rows, columns=["stage", "depots", "cost"]).rename_axis("plan")
+    return records.assign(best=records["cost"].cummin())
 
 
 AUTO = Method(solve_auto, AutoSettings)

@@ -8,12 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scplan_core.errors import InputError
 from scplan_core.instance import Instance
 from scplan_core.models.location_routing import costs
 from scplan_core.models.location_routing.costs import ROUNDING, Route
 
-MOST_PLACES = 7000
 MOST_CORNERS = 64
 
 
@@ -31,12 +29,7 @@ class Network:
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
-        depots, customers = instance.shape("depot", "customer")
-        if depots + customers > MOST_PLACES:
-            raise InputError(
-                f"method auto takes at most {MOST_PLACES:,} depots and customers together, "
-                f"not {depots + customers:,}: plan a region at a time"
-            )
+        (depots,) = instance.shape("depot")
         periods, demand = float(instance["periods_per_year"]), instance["demand"]
         travel = costs.travel_matrix(instance)
         travel *= periods

@@ -22,7 +22,8 @@ from scplan_core.models.location_routing.network import Network
 NEAR, FAR, PERTURBED = 13, 5, (4, 26)
 # PyVRP counts in whole numbers: a typical leg costs LEG, and nothing may overflow.
 LEG, DEAREST_LEG, DEAREST_UNIT = 1e8, 1e13, 1e9
-PENALTY_PERIOD, FEASIBLE_SHARE = 40, 0.5
+STRICTER, LAXER = 1.02, 0.988
+"""What an iteration does to a penalty, if the current plan breaks the limit and if not."""
 NEAR_LIMIT = 0.9
 KEPT_WITHIN = 0.015
 """Plans whose driving costs at most this share more than the best give their routes to the pool."""
@@ -65,7 +66,7 @@ def anneal(
     clock = Budget.of(effort.seconds)
     problem = _Problem(network, region)
     improve = problem.local_search(rng := np.random.default_rng(seed))
-    penalties = np.full(2, problem.first_penalty)
+    penalties = [problem.first_penalty] * 2
     judge = pyvrp.CostEvaluator([penalties[0]], penalties[1], 0)
     current = problem.solution(region.routes)
     extra = problem.stock_correction(current)
@@ -73,7 +74,7 @@ def anneal(
     if current.is_feasible():
         best, least = current, judge.penalised_cost(current) + extra
     seen: dict[tuple[int, ...], tuple[float, pyvrp.Route]] = {}
-    faults, iteration, progress = [0, 0], 0, 0.0
+    iteration, progress = 0, 0.0
     while progress < 1 and not effort.halt.is_set():
         candidate = improve(current, judge, exhaustive=iteration == 0)
         temperature = LEG * heat[0] * (heat[1] / heat[0]) ** progress
@@ -91,14 +92,10 @@ def anneal(
                 best, least = candidate, cost
             if cost < allowed:
                 current, extra = candidate, correction
-        faults[0] += current.has_excess_load()
-        faults[1] += current.has_time_warp()
         iteration += 1
-        if iteration % PENALTY_PERIOD == 0 or (best is None and iteration % 4 == 0):
-            strict = np.array(faults) > (0 if best is None else PENALTY_PERIOD * FEASIBLE_SHARE)
-            penalties *= np.where(strict, 1.3, 0.9)
-            penalties = np.clip(penalties, problem.first_penalty / 20, DEAREST_UNIT)
-            judge, faults = pyvrp.CostEvaluator([penalties[0]], penalties[1], 0), [0, 0]
+        broken = current.has_excess_load(), current.has_time_warp()
+        penalties = [problem.adjusted(*pair) for pair in zip(penalties, broken)]
+        judge = pyvrp.CostEvaluator([penalties[0]], penalties[1], 0)
         spent = 1 - clock.seconds_left / effort.seconds if 0 < effort.seconds < math.inf else 0
         progress = 1 if clock.expired else max(iteration / max(effort.iterations, 1), spent)
     if best is None:
@@ -120,14 +117,22 @@ class _Problem:
         self.customers = np.concatenate([stops for _, stops in region.routes])
         self.goods = 10.0 ** (5 - math.floor(math.log10(network.capacity or 1)))
         amounts = np.ceil(network.demand[self.customers] * self.goods / ROUNDING).astype(np.int64)
+        # Demands are rounded up, which must not split a load that fills a vehicle alone.
+        self.capacity = int(network.capacity * self.goods * ROUNDING)
+        amounts = np.minimum(amounts, self.capacity)
+        if network.fewest_routes == 1:
+            self.capacity = int(amounts.sum())
         legs = self._legs()
         self.money = LEG / _typical_leg(legs)
-        self.first_penalty = min(2 * LEG / max(amounts.mean(), 1), DEAREST_UNIT)
+        a_route = np.median([network.route_cost(*route) for route in region.routes]) * self.money
+        a_customer = 6 * LEG + 0.3 * a_route
+        self.first_penalty = min(a_customer / max(amounts.mean(), 1), DEAREST_UNIT)
         self.corrections: dict[tuple[int, ...], float] = {}
 
         loads = network.loads(region.routes)[region.depots]
-        self.limited = (loads + network.capacity > region.room) | (loads > NEAR_LIMIT * region.room)
-        self.limited &= region.room < loads.sum()
+        near_limit = (loads + network.capacity > region.room) | (loads > NEAR_LIMIT * region.room)
+        can_overflow = region.room * ROUNDING < loads.sum()
+        self.limited, self.watched = can_overflow & near_limit, can_overflow & ~near_limit
         usual = np.minimum(np.maximum(loads, network.capacity), region.room) + region.other_loads
         slopes = network.unit_cost(region.depots, usual) * self.money / self.goods
         self.slopes = np.minimum(slopes - slopes.min(), DEAREST_UNIT).round().astype(np.int64)
@@ -147,6 +152,10 @@ class _Problem:
             duration_matrices=[np.zeros_like(distances)],
         )
 
+    def adjusted(self, penalty: float, broken: bool) -> float:
+        changed = penalty * (STRICTER if broken else LAXER)
+        return min(max(changed, self.first_penalty / 30), DEAREST_UNIT)
+
     def _legs(self) -> np.ndarray:
         network, depots = self.network, self.region.depots
         ends = np.ix_(depots, self.customers)
@@ -155,8 +164,7 @@ class _Problem:
         return np.block([[nothing, network.outward[ends]], [network.homeward[ends].T, between]])
 
     def _fleet(self, j: int) -> pyvrp.VehicleType:
-        capacity = [int(self.network.capacity * self.goods * ROUNDING)]
-        fleet = pyvrp.VehicleType(1, capacity, j, j, unit_duration_cost=int(self.slopes[j]))
+        fleet = pyvrp.VehicleType(1, [self.capacity], j, j, unit_duration_cost=int(self.slopes[j]))
         if self.limited[j]:
             shift = int(max(self.region.room[j], 0) * self.goods * ROUNDING)
             return fleet.replace(reload_depots=[j], shift_duration=shift)
@@ -221,9 +229,9 @@ class _Problem:
         if (key := tuple(carried)) not in self.corrections:
             region, amounts = self.region, np.maximum(carried, 0)
             loads = amounts / self.goods
-            loads = np.where(self.limited, np.minimum(loads, region.room), loads)
+            loads = np.where(self.watched, loads, np.minimum(loads, region.room))
             costs = self.network.depot_cost(region.depots, loads + region.other_loads)
-            costs[~self.limited & (loads > region.room * ROUNDING)] = np.inf
+            costs[self.watched & (loads > region.room * ROUNDING)] = np.inf
             used = (np.array(carried) >= 0) | (region.other_loads > 0)
             self.corrections[key] = costs[used].sum() * self.money - self.slopes @ (1.0 * amounts)
         return self.corrections[key]

@@ -15,13 +15,13 @@ from scplan_core.solvers.program import Program
 
 def first_plan(network: Network, budget: Budget) -> list[Route] | None:
     """Some feasible plan, or None if there is none. Raises `OutOfTime` if that stays unknown."""
-    everyone, depots = np.arange(network.customers), np.arange(network.depots)
+    everyone = np.arange(network.customers)
     trips = network.outward + network.homeward
     first_that_fits = np.argsort(np.argsort(-network.max_load))[:, None] + 0 * trips
     for costs in (trips, first_that_fits):
         homes = assign(costs, network.demand, network.max_load)
         if _fits(network, homes):
-            return nearest_neighbour_routes(network, everyone, depots[homes])
+            return nearest_neighbour_routes(network, everyone, homes)
     packed = _packed(network, budget)
     return None if packed is None else nearest_neighbour_routes(network, everyone, packed)
 
@@ -79,7 +79,9 @@ def _packed(network: Network, budget: Budget) -> np.ndarray | None:
         cost=np.zeros(m * n),
         matrix=sparse.csr_array(sparse.vstack([once, loads])),
         row_lower=np.append(np.ones(n), np.zeros(m)),
-        row_upper=np.append(np.ones(n), network.load_range()[1] / unit),
+        row_upper=np.append(
+            np.ones(n), np.minimum(network.max_load, network.demand.sum()) * ROUNDING / unit
+        ),
         lower=np.zeros(m * n),
         upper=np.ones(m * n),
         integer=np.ones(m * n, dtype=bool),

@@ -22,12 +22,12 @@ Layout = tuple[tuple[int, float], ...]
 That is its maximum load, or a lower load up to which it has room to keep its order multiple.
 """
 
-MOST_ADDED, MOST_SWAPPED = 8, 6
+MOST_ADDED, MOST_SWAPPED, MOST_QUESTIONED = 8, 6, 30
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A layout's cost and, by its depots, their loads and what a unit of load costs there."""
+    """A layout's cost, each item's place in it, and each depot's load and price a unit of load."""
 
     cost: float
     homes: np.ndarray
@@ -77,15 +77,16 @@ class Estimator:
         slopes = self.network.unit_cost(np.arange(self.network.depots), self.weights.sum())
         return self.costs + slopes[:, None] * self.weights
 
-    def greedy(self) -> Layout:
+    def greedy(self, budget: Budget) -> Layout:
         """Open the depot that saves most, while one saves anything or more room is needed."""
         network, opened = self.network, []
         paid, opening = self._with_purchases.max(axis=0), network.instance["opening_cost"]
         while len(opened) < network.depots:
-            savings = np.maximum(paid - self._with_purchases, 0).sum(axis=1) - opening
+            if not (opened and budget.expired):
+                savings = np.maximum(paid - self._with_purchases, 0).sum(axis=1) - opening
             savings[opened] = -np.inf
             roomy = network.max_load[opened].sum() * ROUNDING >= self.weights.sum()
-            if opened and roomy and savings.max() <= 0:
+            if opened and roomy and (savings.max() <= 0 or budget.expired):
                 break
             opened.append(int(savings.argmax()))
             paid = np.minimum(paid, self._with_purchases[opened[-1]])
@@ -102,7 +103,8 @@ class Estimator:
         savings = np.maximum(costs[depots].min(axis=0) - costs[closed], 0).sum(axis=1)
         added = closed[np.argsort(opening[closed] - savings)[:MOST_ADDED]]
         found = [layout + _unlimited(network, [depot]) for depot in added]
-        for place, (depot, limit) in enumerate(layout):
+        for place in np.argsort(estimate.loads, kind="stable")[:MOST_QUESTIONED]:
+            depot, limit = layout[place]
             rest = layout[:place] + layout[place + 1 :]
             instead = opening[closed] + costs[np.ix_(closed, estimate.homes == place)].sum(axis=1)
             swapped = closed[np.argsort(instead)[:MOST_SWAPPED]]
@@ -116,7 +118,7 @@ class Estimator:
 
     def ranking(self, steps: int, budget: Budget) -> list[Layout]:
         """Layouts by rising estimate, found by looking around the best for so many steps."""
-        first = self.greedy()
+        first = self.greedy(budget)
         costs, waiting = {first: self.cost(first)}, [(0.0, first)]
         for _ in range(steps + len(first)):
             for layout in self.neighbours(heapq.heappop(waiting)[1]) if waiting else ():

@@ -3,8 +3,8 @@
 import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from itertools import cycle, islice, zip_longest
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
 from threading import Event
 from typing import Any
 
@@ -44,7 +44,7 @@ class Round:
 
 
 ROUNDS = (
-    Round(10, 0.025, 0.22, (0.8, 0.15)),
+    Round(10, 0.030, 0.22, (0.8, 0.15)),
     Round(6, 0.010, 0.25, (1.0, 0.15)),
     Round(4, 0.005, 0.30, (1.0, 0.15)),
     Round(2, 0.002, 0.35, (1.0, 0.10)),
@@ -59,7 +59,8 @@ ROUNDS_IN_REGIONS = (
     Round(1, 0, 0.55, (0.4, 0.07)),
     Round(1, 0, 1.00, (0.2, 0.03)),
 )
-RECOMBINING_SHARE = 0.22
+RECOMBINING_SHARE, RECOMBINING_LAG, LEAST_RECOMBINING_SECONDS = 0.26, 0.005, 0.08
+MOST_MOVED = 4
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,13 @@ class Entry:
     cost: float
     layout: Layout
     routes: Sequence[Route]
+
+
+@dataclass(frozen=True)
+class Start:
+    layout: Layout
+    routes: Sequence[Route]
+    heat: tuple[float, float]
 
 
 class Race:
@@ -98,34 +106,36 @@ class Race:
 
     def run(self, budget: Budget, iterations: float, bound: float) -> None:
         """Search until the deadline, the iterations or the gap to `bound` is used up."""
+        whole = self.network.customers <= MOST_IN_A_REGION
         self._scout(budget.share(SCOUTING_SHARE), SCOUTING_SHARE * iterations)
         iterations *= 1 - SCOUTING_SHARE
-        whole = self.network.customers <= MOST_IN_A_REGION
+        if whole:
+            self._recombine("scouting", ROUNDS[0], budget.share(0.06))
         for number, plan in enumerate(ROUNDS if whole else ROUNDS_IN_REGIONS, start=1):
             if budget.expired or budget.proves(self.standings[0].cost, bound):
                 break
-            part = budget.share(plan.share)
-            runners = self._runners(plan)
+            stage, part = f"round {number}", budget.share(plan.share)
+            starts = self._starts(plan)
             seconds = part.share(1 - RECOMBINING_SHARE * whole).seconds_left * THREADS
-            effort = Effort(seconds, plan.share * iterations, self.halt) * (1 / len(runners))
-            starts = [(entry.layout, self._restart(entry)) for entry in runners]
-            self._anneal(f"round {number}", starts, effort, plan.heat, part)
+            effort = Effort(seconds, plan.share * iterations, self.halt) * (1 / len(starts))
+            self._anneal(stage, starts, effort, part)
+            self._move_leaders_routes(stage, budget)
             if whole:
-                self._recombine(f"round {number}, recombined", plan, part)
+                self._recombine(stage, plan, part)
             iterations *= 1 - plan.share
 
     def record(self, stage: str, plans: Iterable[Sequence[Route]]) -> None:
+        """Keep each plan that is the best of its layout so far."""
         for routes in plans:
-            if (cost := self.network.cost(routes)) < math.inf:
-                layout = layout_of(self.network, routes)
-                if layout not in self.entries or cost < self.entries[layout].cost:
-                    self.entries[layout] = Entry(cost, layout, routes)
+            cost, layout = self.network.cost(routes), layout_of(self.network, routes)
+            if cost < (self.entries[layout].cost if layout in self.entries else math.inf):
+                self.entries[layout] = Entry(cost, layout, routes)
                 self.log.append((stage, layout, cost))
-        if self.progress:
-            print(f"{stage}: best cost {self.standings[0].cost:,.2f}", file=sys.stderr)
+                if self.progress and cost == self.standings[0].cost:
+                    print(f"{stage}: best cost {cost:,.2f}", file=sys.stderr)
 
     def _scout(self, budget: Budget, iterations: float) -> None:
-        """Short runs from the leader's routes, on layouts that look good alone or as a change."""
+        """Short runs from the leaders' routes, on layouts that look good alone or as a change."""
         estimating = budget.share(0.25)
         rankings = [
             Estimator.of_customers(self.network, pull).ranking(10, estimating.share(1 / left))
@@ -134,31 +144,38 @@ class Race:
         ranked = [layout for rank in zip_longest(*rankings) for layout in rank if layout]
         each = max(SCOUT_ITERATIONS_A_CUSTOMER * self.network.customers, 15)
         effort = Effort(budget.seconds_left * THREADS / (2 * SCOUTS_AT_ONCE), each, self.halt)
-        for batch in range(
-            int(np.clip(iterations / each, SCOUTS_AT_ONCE, MOST_SCOUTS)) // SCOUTS_AT_ONCE
-        ):
-            # The first plan is too rough to build on. Later the leader runs too, to keep pace.
-            leader = self.standings[0]
-            known = leader.routes if batch else ()
-            layouts = self._untried(ranked, SCOUTS_AT_ONCE if batch < 2 else 3)
-            if batch:
-                layouts = layouts[: SCOUTS_AT_ONCE - 1]
-                layouts += self._untried(self._changes(budget), SCOUTS_AT_ONCE - 1 - len(layouts))
+        scouts = int(np.clip(iterations / each, SCOUTS_AT_ONCE, MOST_SCOUTS))
+        for batch in range(scouts // SCOUTS_AT_ONCE):
+            # The first plan is too rough to build on.
+            parents = self.standings[:PARENTS] if batch else []
+            layouts = self._untried(ranked, SCOUTS_AT_ONCE if batch < 2 else SCOUTS_AT_ONCE // 2)
+            self.tried.update(layouts)
+            layouts += self._untried(self._changes(parents, budget), SCOUTS_AT_ONCE - len(layouts))
             self.tried.update(layouts)
             if not layouts or (batch and budget.expired):
                 break
-            starts = [(k, start_routes(self.estimator, k, known)) for k in layouts]
-            starts += [(leader.layout, known)] if batch else []
-            self._anneal("scouting", starts, effort, SCOUT_HEAT, budget)
+            starts = [
+                Start(layout, self._inherited(layout, parents), SCOUT_HEAT)
+                for layout in layouts
+                if layout is layouts[0] or not budget.expired
+            ]
+            self._anneal("scouting", starts, effort, budget)
+
+    def _inherited(self, layout: Layout, parents: Sequence[Entry]) -> Sequence[Route]:
+        """Routes for a layout, from the parent whose routes suit it best."""
+        sources = [parent.routes for parent in parents] or [[]]
+        return min(
+            (start_routes(self.estimator, layout, k) for k in sources), key=self.network.cost
+        )
 
     def _untried(self, layouts: Iterable[Layout], most: int) -> list[Layout]:
         fresh = (k for k in dict.fromkeys(layouts) if k not in self.tried and k not in self.entries)
         return list(islice(fresh, most))
 
-    def _changes(self, budget: Budget) -> list[Layout]:
+    def _changes(self, parents: Sequence[Entry], budget: Budget) -> list[Layout]:
         """The neighbours of the leading layouts, by their parent's cost and the likely change."""
         likely = []
-        for parent in self.standings[:PARENTS]:
+        for parent in parents:
             if parent.layout not in self.changes and not budget.expired:
                 judges = self.estimator, Estimator.of_routes(self.network, parent.routes)
                 before = sum(judge.cost(parent.layout) for judge in judges)
@@ -170,39 +187,37 @@ class Race:
             likely += [(parent.cost + by, k) for by, k in self.changes.get(parent.layout, ())]
         return [layout for cost, layout in sorted(likely) if cost < math.inf]
 
-    def _leaders(self, plan: Round) -> list[Entry]:
-        standings = self.standings
-        driving = sum(self.network.route_cost(*route) for route in standings[0].routes)
-        close = [
-            entry for entry in standings if entry.cost <= standings[0].cost + plan.lag * driving
-        ]
-        return close[: plan.runners]
+    def _leaders(self, most: int, lag: float) -> list[Entry]:
+        leader, *others = self.standings[:most]
+        driving = sum(self.network.route_cost(*route) for route in leader.routes)
+        return [leader, *(entry for entry in others if entry.cost <= leader.cost + lag * driving)]
 
-    def _runners(self, plan: Round) -> list[Entry]:
-        """The leaders, some of them twice if that keeps both threads busy."""
-        leaders = self._leaders(plan)
-        count = min(plan.runners, len(leaders) + len(leaders) % THREADS)
-        return list(islice(cycle(leaders), count))
+    def _starts(self, plan: Round) -> list[Start]:
+        """The leaders and, if a thread would be idle, the first once more and hotter."""
+        leaders = self._leaders(plan.runners, plan.lag)
+        starts = [Start(entry.layout, entry.routes, plan.heat) for entry in leaders]
+        if len(starts) % THREADS and len(starts) < plan.runners:
+            starts.append(replace(starts[0], heat=(2 * plan.heat[0], plan.heat[1])))
+        return starts
 
-    def _restart(self, entry: Entry) -> Sequence[Route]:
-        """A layout's own routes or, if they cost less there, the leader's."""
-        borrowed = start_routes(self.estimator, entry.layout, self.standings[0].routes)
-        return borrowed if self.network.cost(borrowed) < entry.cost else entry.routes
+    def _move_leaders_routes(self, stage: str, budget: Budget) -> None:
+        """As the leader's routes get better, they may come to suit other depots."""
+        leader = self.standings[0]
+        judge = Estimator.of_routes(self.network, leader.routes)
+        costs = {k: judge.cost(k) for k in judge.neighbours(leader.layout) if not budget.expired}
+        likeliest = sorted(costs, key=costs.__getitem__)[:MOST_MOVED]
+        layouts = [k for k in (leader.layout, *likeliest) if not budget.expired]
+        self.record(stage, [start_routes(self.estimator, k, leader.routes) for k in layouts])
 
-    def _anneal(
-        self,
-        stage: str,
-        starts: Sequence[tuple[Layout, Sequence[Route]]],
-        effort: Effort,
-        heat: tuple[float, float],
-        budget: Budget,
-    ) -> None:
+    def _anneal(self, stage: str, starts: Sequence[Start], effort: Effort, budget: Budget) -> None:
         outer, inner = (map, self.spread) if len(starts) == 1 else (self.spread, map)
 
-        def work(start: tuple[Layout, Sequence[Route]], seed: int) -> Any:
+        def work(start: Start, seed: int) -> Any:
             if budget.expired:
-                return start[1], []
-            return improve(self.network, *start, effort, heat, seed, budget, inner)
+                return start.routes, []
+            return improve(
+                self.network, start.layout, start.routes, effort, start.heat, seed, budget, inner
+            )
 
         runs = list(outer(work, starts, self.rng.integers(2**31, size=len(starts)).tolist()))
         for routes, seen in runs:
@@ -212,10 +227,13 @@ class Race:
         self.record(stage, [routes for routes, _ in runs])
 
     def _recombine(self, stage: str, plan: Round, budget: Budget) -> None:
-        leaders = self._leaders(plan)[: 2 * THREADS]
-        seconds = budget.seconds_left / math.ceil(len(leaders) / THREADS)
+        leaders = self._leaders(plan.runners, plan.lag + RECOMBINING_LAG)
+        fair = budget.seconds_left / math.ceil(len(leaders) / THREADS)
+        seconds = max(fair, 5 * LEAST_RECOMBINING_SECONDS)
 
         def work(entry: Entry) -> Sequence[Route]:
+            if budget.seconds_left < LEAST_RECOMBINING_SECONDS:
+                return entry.routes
             return recombine(self.pool, entry.routes, Budget.of(min(seconds, budget.seconds_left)))
 
         self.record(stage, list(self.spread(work, leaders)))

@@ -1,5 +1,6 @@
 """The best plan that can be put together from routes that different runs have found."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -17,9 +18,10 @@ from scplan_core.models.location_routing.network import Network
 from scplan_core.solvers.highs import LEAN, solve_program
 from scplan_core.solvers.program import Program
 
-MOST_POOLED, MOST_NODES = 4000, 50
-CHOICES = (500, 800, 1200, 1800)
-"""The numbers of routes to choose from, one after another while the MILP stays easy."""
+MOST_POOLED = 3000
+CHOICES = (450, 700, 1000, 1400)
+"""The numbers of routes to choose from, one after another while the MILP stays quick."""
+OPTIONS = LEAN | {"mip_max_nodes": 30, "mip_pscost_minreliable": 0}
 
 
 class Pool:
@@ -89,7 +91,8 @@ def _partition(program: Program, count: int, budget: Budget) -> Sequence[int]:
     if relaxed.duals is None or relaxed.value is None:
         return []
     reduced = program.cost - relaxed.duals @ program.matrix
-    for size in CHOICES:
+    for size in CHOICES if math.isfinite(budget.deadline) else CHOICES[:2]:
+        quickly = budget.share(0.2)
         useful = np.flatnonzero(reduced < program.cost[picked].sum() - relaxed.value)
         well_priced = useful[np.argsort(reduced[useful], kind="stable")]
         kept = np.unique(np.concatenate([picked, useful[: size // 2], well_priced[: size // 2]]))
@@ -101,10 +104,10 @@ def _partition(program: Program, count: int, budget: Budget) -> Sequence[int]:
             upper=np.ones(len(kept)),
             integer=program.integer[kept],
         )
-        start, options = 1.0 * np.isin(kept, picked), LEAN | {"mip_max_nodes": MOST_NODES}
-        outcome = solve_program(smaller, budget, start=start, options=options)
+        start = 1.0 * np.isin(kept, picked)
+        outcome = solve_program(smaller, budget, start=start, options=OPTIONS)
         if outcome.x is not None:
             picked = kept[outcome.x > 0.5]
-        if outcome.stop != "optimal" or len(kept) >= len(useful):
+        if outcome.stop != "optimal" or len(kept) >= len(useful) or quickly.expired:
             break
     return picked.tolist()

@@ -43,7 +43,10 @@ def improve(
             return parts[k]
         share = effort * (sum(len(stops) for _, stops in parts[k]) / network.customers)
         elsewhere = np.delete(own, k, axis=0).sum(axis=0)
-        region = Region(parts[k], depots, rooms[k], elsewhere)
+        customers = np.concatenate([stops for _, stops in parts[k]])
+        near = np.isin(depots, [depot for depot, _ in parts[k]])
+        near[network.outward[np.ix_(depots, customers)].argmin(axis=0)] = True
+        region = Region(parts[k], depots[near], rooms[k, near], elsewhere[near])
         return anneal(network, region, share.within(budget), heat, seed)[0]
 
     improved = spread(work, range(len(parts)), rng.integers(2**31, size=len(parts)))

@@ -62,7 +62,7 @@ def branch_and_bound(
         if mixture is None:
             unsettled = min(unsettled, bound)
             continue
-        if (found := _whole_plan(relaxation, mixture)) and network.cost(found) < best:
+        if found := _cheaper_plan(relaxation, mixture, best):
             routes, best = found, network.cost(found)
         room = best * (1 - NOISE) - mixture.bound
         case = replace(case, routes=case.routes[mixture.reduced_costs < room])
@@ -107,14 +107,19 @@ def _cheapest(case: Case, mixture: Mixture, room: float) -> np.ndarray:
     return case.routes[np.argpartition(reduced, few)[:few]] if len(reduced) > few else case.routes
 
 
-def _whole_plan(relaxation: Relaxation, mixture: Mixture) -> list[Route] | None:
-    chosen, table = mixture.routes[mixture.shares > 0.99], relaxation.table
+def _cheaper_plan(relaxation: Relaxation, mixture: Mixture, best: float) -> list[Route] | None:
+    """The mixture's routes, if they are a whole plan that costs less than `best`."""
+    network, table = relaxation.network, relaxation.table
+    chosen = mixture.routes[mixture.shares > 0.99]
     if (relaxation.members(chosen).sum(axis=0) != 1).any():
         return None
     depots, sets = np.divmod(chosen, len(table.masks))
-    return [
-        best_route(relaxation.network, int(j), int(k)) for j, k in zip(depots, table.masks[sets])
-    ]
+    loads = np.bincount(depots, relaxation.members(chosen) @ network.demand)
+    opened = np.unique(depots)
+    cost = table.costs[depots, sets].sum() + network.depot_cost(opened, loads[opened]).sum()
+    if cost >= best * (1 - NOISE / 100):
+        return None
+    return [best_route(network, int(j), int(mask)) for j, mask in zip(depots, table.masks[sets])]
 
 
 def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) -> list[Case]:
@@ -170,7 +175,7 @@ def _by_trips(case: Case, column: int, trips: float) -> list[Case]:
 def _by_load(network: Network, case: Case, depot: int, load: float) -> list[Case]:
     """Split at the last jump of the depot's cost below the load, or else near the load."""
     low, high = case.loads[:, depot]
-    jumps = network.jumps(depot, low, min(load, high) - network.load_step / 2)
+    jumps = network.jumps(depot, low, load * (1 - 1e-9))
     if jumps is not None and len(jumps):
         cut = float(jumps[-1])
     else:

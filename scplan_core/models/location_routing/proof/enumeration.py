@@ -7,6 +7,7 @@ through a set, to a given last customer, extends the cheapest path through the s
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -110,7 +111,7 @@ def _paths(
     singles = levels[0].members[0]
     paths = network.outward[:, None, singles]
     yield paths, paths[:, 0] + network.homeward[:, singles]
-    for smaller, level in zip(levels, levels[1:]):
+    for smaller, level in pairwise(levels):
         longer = np.empty((network.depots, *level.members.shape))
         extend = partial(_extend, network, smaller, paths, level, longer, budget)
         closed = np.hstack(list(spread(extend, range(0, len(level.masks), BLOCK))))

@@ -5,6 +5,7 @@ is one of facility location, which a Lagrangian relaxation of "one depot a custo
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from scplan_core.models.location_routing.network import Network
 
 CLIMBS = (0.0, 0.5, 0.7, 0.85, 0.95)
 NEIGHBOURS, STEPS, PATIENCE = 30, 250, 8
+FLOORS_GRACE_SECONDS = 0.4
 
 
 def lower_bound(network: Network, known_cost: float, budget: Budget) -> float:
     """No plan costs less than this. More time, up to a point, gives a higher bound."""
-    choices = floors(network, budget)
+    choices = floors(network, replace(budget, deadline=budget.deadline + FLOORS_GRACE_SECONDS))
     depots = np.arange(network.depots)
     curves = [network.corners(j, *loads) for j, loads in enumerate(zip(*network.load_range()))]
     kinds = np.full(network.depots, len(choices) // 2)
@@ -28,9 +30,8 @@ def lower_bound(network: Network, known_cost: float, budget: Budget) -> float:
     usage, direction = np.zeros(choices.shape[1:]), np.zeros(network.customers)
     for number in range(1, STEPS + 1):
         gains = choices[kinds, depots] - prices
-        profits, taken = map(
-            np.array, zip(*map(_best_customers, gains, curves, [network.demand] * len(gains)))
-        )
+        answers = [_best_customers(*depot, network.demand) for depot in zip(gains, curves)]
+        profits, taken = map(np.array, zip(*answers))
         opened = profits < 0
         opened[profits.argmin()] = True
         value = prices.sum() + profits[opened].sum()
@@ -40,10 +41,8 @@ def lower_bound(network: Network, known_cost: float, budget: Budget) -> float:
         direction = 0.6 * direction + 0.4 * (1 - taken[opened].sum(axis=0))
         if budget.expired or direction @ direction < 1e-12:
             break
-        target = min(known_cost, best + 0.1 * known_cost)
-        prices += (
-            step * (target - value) * direction / max(direction @ direction, 0.02 * len(prices))
-        )
+        rise = step * min(known_cost - value, best - value + 0.1 * known_cost)
+        prices += rise * direction / max(direction @ direction, 0.02 * network.customers)
         usage = 0.9 * usage + taken
         if number % 20 == 0:  # each depot takes the kind of floor that is highest where it serves
             kinds = (choices * (usage + 1e-6)).sum(axis=2).argmax(axis=0)
@@ -69,8 +68,10 @@ def floors(network: Network, budget: Budget) -> np.ndarray:
     flat = np.median(legs.min(axis=1)) if few else 0.0
     heights = np.maximum(reach - flat, 0)
     shares = network.demand / network.capacity if network.capacity else 1 / network.customers
-    found = np.empty((len(CLIMBS), *direct.shape))
+    found = np.zeros((len(CLIMBS), *direct.shape))
     for depot, height in enumerate(heights):
+        if budget.expired:
+            break
         rises = np.abs(height[:, None] - height[nearest])
         rises[:, -1] = np.nan_to_num(legs[:, -1], posinf=0)  # it stands for all the farther legs
         for kind, climb in enumerate(CLIMBS):

@@ -63,11 +63,11 @@ def best_splits(
     first: np.ndarray, second: np.ndarray, budget: Budget, spread: Callable[..., Any] = map
 ) -> np.ndarray:
     """For each subset, the least of first[part] + second[rest] over the ways to split it."""
+    if budget.expired:
+        raise OutOfTime("there was no time to go through the subsets")
     if len(first) <= 1 << BITS_AT_ONCE:
         parts, rests, starts = _splits(len(first))
         return np.minimum.reduceat(first.take(parts) + second.take(rests), starts)
-    if budget.expired:
-        raise OutOfTime("there was no time to go through the subsets")
     half = len(first) // 2
     without, in_first, in_second = spread(
         partial(best_splits, budget=budget),
