@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from scplan_core.errors import InputError
+from scplan_core.errors import InputError, unknown
 from scplan_core.instance import Instance
 from scplan_core.models.location_routing.costs import (
     coordinates,
@@ -26,6 +26,7 @@ __all__ = ["picture", "plot_routes", "plot_stock"]
 
 MOST_CUSTOMERS_NAMED = 30
 MOST_DEPOTS_IN_LEGEND = 8
+MOST_STAIRCASES = 3
 MOST_PERIODS_DRAWN = 400
 COLOURS = [colour for colour in PALETTE[:-1] if colour != GREY]
 _HALO = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.75}
@@ -63,10 +64,13 @@ def plot_routes(
         for i in stops:
             dots[i] = colour_of[depot]
     share = instance["demand"] / (instance["demand"].max() or 1.0)
+    east, north = points.T
     sizes = (15 + 55 * share) * (1 if few else 0.3)
-    ax.scatter(*points[depots:].T, s=sizes, c=dots, edgecolors="white", linewidths=0.6, zorder=2)
+    ax.scatter(east[depots:], north[depots:], sizes, dots, ec="white", lw=0.6, zorder=2)
     faces = [colour_of.get(depot, "white") for depot in range(depots)]
-    ax.scatter(*points[:depots].T, s=110 if few else 55, c=faces, marker="s", ec=INK, zorder=3)
+    ax.scatter(
+        east[:depots], north[:depots], 110 if few else 55, faces, marker="s", ec=INK, zorder=3
+    )
 
     for depot, label in enumerate(instance.labels["depot"]):
         if few or depot in colour_of:
@@ -93,27 +97,32 @@ def plot_stock(
     instance: Instance,
     plan: Result | Mapping[str, Any],
     *,
+    depot: str | None = None,
     periods: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The staircase of each open depot's stock, by default over two of the longest order cycles.
+    """The staircase of the stock at one open depot, or at each, by default over two order cycles.
 
     A depot's capacity is dashed where it stops the depot from ordering for one period more.
     """
     ax = axes_or_new(ax)
     read = _plan(instance, plan)
-    routes = [(depot, stops) for depot, stops in routes_of(instance, read) if stops]
+    routes = [(j, stops) for j, stops in routes_of(instance, read) if stops]
     loads, multiples = depot_loads(instance, routes), np.maximum(read["order_multiple"], 1)
-    colour_of = _colours({depot for depot, _ in routes})
+    colour_of, labels = _colours({j for j, _ in routes}), instance.labels["depot"]
+    if depot is not None:
+        if depot not in (opened := [labels[j] for j in colour_of]):
+            raise InputError(unknown("open depot", depot, opened))
+        colour_of = {j: colour for j, colour in colour_of.items() if labels[j] == depot}
     longest = int(multiples[list(colour_of)].max(initial=2))
     time = np.arange((periods or min(2 * longest, MOST_PERIODS_DRAWN)) + 1)
-    for depot, colour in colour_of.items():
-        multiple, capacity = multiples[depot], instance["depot_capacity"][depot]
-        stock = (multiple - 1 - time[:-1] % multiple) * loads[depot]
-        label = f"{plain(instance.labels['depot'][depot])}, n = {multiple:,.0f}"
+    for j, colour in colour_of.items():
+        multiple, capacity = multiples[j], instance["depot_capacity"][j]
+        stock = (multiple - 1 - time[:-1] % multiple) * loads[j]
+        label = f"{plain(labels[j])}, n = {multiple:,.0f}"
         ax.stairs(stock, time, baseline=None, color=colour, lw=1.8, label=label)
         ax.stairs(stock, time, fill=True, color=colour, alpha=0.1)
-        if multiple * loads[depot] > capacity:
+        if multiple * loads[j] > capacity:
             ax.axhline(capacity, color=colour, ls="--", lw=1)
     top = ax.dataLim.ymax if ax.dataLim.ymax > 0 else 1.0
     ax.set(xlabel="period", ylabel="stock (units)", xlim=(0, time[-1]))
@@ -127,10 +136,18 @@ def plot_stock(
 
 
 def picture(result: Result) -> Figure:
-    """The route map beside the stock at each open depot."""
-    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4.4), width_ratios=(3, 2))
-    plot_routes(result.instance, result, ax=left)
-    plot_stock(result.instance, result, ax=right)
+    """The route map beside the stock at the open depots, or at the three busiest."""
+    instance = result.instance
+    routes = routes_of(instance, _plan(instance, result))
+    loads, opened = depot_loads(instance, routes), sorted({j for j, _ in routes})
+    shown = sorted(sorted(opened, key=lambda j: -loads[j])[:MOST_STAIRCASES])
+    figure = plt.figure(figsize=(9, 4.6))
+    grid = figure.add_gridspec(len(shown), 2, width_ratios=(2, 1))
+    plot_routes(instance, result, ax=figure.add_subplot(grid[:, 0]))
+    for row, j in enumerate(shown):
+        ax = figure.add_subplot(grid[row, 1])
+        plot_stock(instance, result, depot=instance.labels["depot"][j], ax=ax)
+        ax.set_xlabel("period" if j == shown[-1] else "")
     return figure
 
 

@@ -161,7 +161,7 @@ def test_customers_that_fit_only_when_split_are_explained():
     awkward = TRIANGLE.replace(depot_max_load=[25, 8])
     result = sc.solve(awkward, method="milp", time_limit=None)
     assert result.status == "infeasible"
-    assert "depot_max_load at depot B is 2 short" in result.warnings
+    assert "depot_max_load at depot B is 2 below what demand needs" in result.warnings
     assert sc.solve(awkward, method="ga", time_limit=None).status == "no_solution"
 
 

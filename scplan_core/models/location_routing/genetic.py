@@ -6,6 +6,8 @@ generations, crossover 0.8, mutation 0.2 and 30 % elites. Where it is silent, we
 - The rates are the numbers of children and of mutants, as shares of the population, and the
   survivors are chosen among parents, children and mutants together.
 - The cuts of a crossover may fall at either end of the chromosome.
+- Past about 300 customers the default population is less than 20n, so that a generation fits in
+  memory and the time limit holds.
 - With `depot_max_load`, which the paper does not have, an overloaded plan ranks below every
   feasible one, and is never returned.
 """
@@ -21,6 +23,7 @@ from scplan_core.models.location_routing.shortages import evident_shortages
 from scplan_core.search import PooledSettings, RandomSettings, Run, Stop, pooled_ga, random_search
 
 PAPER_RATES = {"crossover_rate": 0.8, "mutation_rate": 0.2, "elite_share": 0.3}
+MOST_GENES = 2_000_000
 
 
 def _search(loop: Callable[..., Run], label: str, rates: dict[str, Any], job: Job) -> Solution:
@@ -28,7 +31,8 @@ def _search(loop: Callable[..., Run], label: str, rates: dict[str, Any], job: Jo
         return Solution("infeasible")
     depots, customers = job.instance.shape("depot", "customer")
     encoding = RoutingEncoding(job.instance)
-    settings = job.settings.filled(population=20 * customers, **rates)
+    population = min(20 * customers, MOST_GENES // len(encoding.alphabet))
+    settings = job.settings.filled(population=population, **rates)
     run = Run.of(job, Stop(generations=15 * (depots + customers)), label=label)
     loop(encoding, settings, run)
     if run.best is None:
