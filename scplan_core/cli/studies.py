@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -94,7 +95,7 @@ def _summary(runs: "list[Run]", table: "pd.DataFrame") -> str:
 def run_reproduce(options: argparse.Namespace) -> int:
     from scplan_core.experiments.papers import get_paper, paper_names
     from scplan_core.experiments.reproduction import claims_table, scorecard, tally
-    from scplan_core.experiments.studies import RESULTS_VARIABLE, default_output, rerun_study
+    from scplan_core.experiments.studies import RESULTS_VARIABLE, default_output
 
     models = paper_names() if options.model is None else [options.model]
     for model in models:
@@ -106,11 +107,8 @@ def run_reproduce(options: argparse.Namespace) -> int:
         raise InputError(f"{output} holds no study; --full runs one")
     if options.full or options.output:
         os.environ[RESULTS_VARIABLE] = str(output)
-    for model in models if options.full else ():
-        print(f"Running the study of {model}; if stopped, it resumes.", file=sys.stderr)
-        work = options.work and (options.work if options.model else options.work / model)
-        rerun_study(model, output, work=work, jobs=options.jobs)
-        print(f"Stored it in {output / model}", file=sys.stderr)
+    if options.full:
+        _rerun(models, output, options)
     if options.json:
         claims = [claim.record() for claim in scorecard(options.model)]
         print(json.dumps(claims, indent=1, ensure_ascii=False, allow_nan=False))
@@ -120,3 +118,17 @@ def run_reproduce(options: argparse.Namespace) -> int:
     if len(models) > 1:
         print(f"In all: {tally(scorecard())}")
     return 0
+
+
+def _rerun(models: list[str], output: Path, options: argparse.Namespace) -> None:
+    """Keep every paper's runs until the last is stored, so that a restart repeats none."""
+    from scplan_core.experiments.studies import UNFINISHED, rerun_study
+
+    for model in models:
+        print(f"Running the study of {model}; if stopped, it resumes.", file=sys.stderr)
+        work = options.work and (options.work if options.model else options.work / model)
+        rerun_study(model, output, work=work or output / model / UNFINISHED, jobs=options.jobs)
+        print(f"Stored it in {output / model}", file=sys.stderr)
+    if options.work is None:
+        for model in models:
+            shutil.rmtree(output / model / UNFINISHED)

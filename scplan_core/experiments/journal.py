@@ -87,7 +87,7 @@ class Journal:
     def rewrite(self) -> None:
         if self.path is not None:
             rows = [[row.get(name) for name in self.columns] for row in self.rows.values()]
-            write_text(self.path, "".join(map(_line, [self.columns, *rows])))
+            write_text(self.path, _line(self.columns) + "".join(map(_line, rows)))
 
 
 @contextmanager

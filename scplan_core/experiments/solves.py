@@ -82,7 +82,7 @@ def grid(
     ]
 
 
-def _choices(method: str, settings: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
+def _choices(method: str, settings: Mapping[str, Any]) -> Mapping[str, Sequence[Any]]:
     lists = {n: v if isinstance(v, list | tuple | range) else [v] for n, v in settings.items()}
     if empty := [name for name, values in lists.items() if not values]:
         raise InputError(f"setting {empty[0]} of {method} has no values to try")
@@ -137,9 +137,7 @@ def _keys(run: Run) -> dict[str, Any]:
 def _solved(run: Run, measure: Measure | None) -> dict[str, Any]:
     options: dict[str, Any] = {"time_limit": None, **run.options}
     result = solve(run.instance, method=run.method, seed=run.seed, **options)
-    if result.details.get("stopped_by") == "interrupt":
-        raise KeyboardInterrupt  # a search that was cut short must not be saved as a run
-    row = {name: fact for name, fact in result.details.items() if isinstance(fact, Real | str)}
+    row: dict[str, Any] = {n: v for n, v in result.details.items() if isinstance(v, Real | str)}
     row |= {name: getattr(result, name) for name in ("status", "value", "bound", "gap")}
     row |= result.objectives or {}
     if result.goal == "front":

@@ -21,6 +21,7 @@ from scplan_core.files.json_format import read_document, to_json
 PACKAGE = Path(__file__).parent.parent
 PACKAGED_DATA = PACKAGE / "_data"
 DATA = PACKAGED_DATA if PACKAGED_DATA.is_dir() else PACKAGE.parent / "data"
+UNFINISHED = "unfinished"
 RESULTS_VARIABLE = "SCPLAN_RESULTS"
 """Names a folder of the user's own reruns, which are read in place of the stored ones."""
 
@@ -104,7 +105,7 @@ def rerun_study(
     """
     paper = get_paper(model)
     target = Path(default_output() if output is None else output) / model
-    folder = target / "unfinished" if work is None else Path(work)
+    folder = target / UNFINISHED if work is None else Path(work)
     for needed in (target, folder):
         try:
             needed.mkdir(parents=True, exist_ok=True)
@@ -122,7 +123,8 @@ def rerun_study(
 
 
 def _cpu_seconds_of_runs(folder: Path) -> float:
-    return float(sum(pd.read_csv(path)["cpu_seconds"].sum() for path in folder.rglob("runs.csv")))
+    tables = [record.with_name("runs.csv") for record in folder.rglob("experiment.json")]
+    return float(sum(pd.read_csv(path)["cpu_seconds"].sum() for path in tables if path.exists()))
 
 
 def _store(study: Study, target: Path) -> None:

@@ -3,11 +3,13 @@
 import logging
 import os
 import pickle
+import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from functools import cache, partial
 from itertools import islice
 from typing import Any
@@ -33,7 +35,7 @@ def outcomes(tasks: Mapping[int, Task], jobs: int, scheduler: str | None) -> Out
 
 
 def _attempt(number: int, task: Task) -> tuple[int, dict[str, Any]]:
-    with _one_at_a_time:
+    with _one_at_a_time, _heeding_interrupts():
         started, cpu_started = time.perf_counter(), time.process_time()
         try:
             outcome = dict(task())
@@ -43,6 +45,28 @@ def _attempt(number: int, task: Task) -> tuple[int, dict[str, Any]]:
             "seconds": round(time.perf_counter() - started, 6),
             "cpu_seconds": round(time.process_time() - cpu_started, 6),
         }
+
+
+@contextmanager
+def _heeding_interrupts() -> Iterator[None]:
+    """A search answers Ctrl-C with its best plan so far, which must not be saved as a run."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    heard = []
+
+    def note(*signalled: object) -> None:
+        heard.append(signalled)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if heard:
+        raise KeyboardInterrupt
 
 
 def _failure(error: BaseException) -> dict[str, Any]:

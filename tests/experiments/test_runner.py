@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -146,9 +147,12 @@ def test_a_run_that_kills_its_process_is_a_row_and_takes_no_other_with_it():
     assert "process died" in table.error[1]
 
 
-def test_a_search_cut_short_by_an_interrupt_is_not_saved(tmp_path):
+def test_a_search_cut_short_by_an_interrupt_is_not_saved(tmp_path, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def interrupt(genes, rng):
-        raise KeyboardInterrupt
+        signal.raise_signal(signal.SIGINT)
 
     runs = grid(
         [case("location-routing-2x5")], ["ga"], [0], settings={"ga": {"mutation": interrupt}}
