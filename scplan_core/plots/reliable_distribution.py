@@ -90,7 +90,7 @@ def plot_chromosomes(
     rows: Mapping[str, np.ndarray], shades: np.ndarray, *, ax: Axes | None = None
 ) -> Axes:
     """Short chromosomes as rows of numbered cells. `shades` is 0 for blue, 1 orange, 2 grey."""
-    ax = axes_or_new(ax, figsize=(7.2, 0.7 + 0.36 * len(rows)))
+    ax = axes_or_new(ax, figsize=(7.2, 0.15 + 0.36 * len(rows)))
     colours = ListedColormap([PALE_BLUE, PALE_ORANGE, PALE_GREY])
     ax.pcolormesh(np.asarray(shades, dtype=int), cmap=colours, vmin=0, vmax=2, ec="white", lw=0.8)
     for (row, place), gene in np.ndenumerate(np.array(list(rows.values()))):

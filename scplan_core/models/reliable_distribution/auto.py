@@ -52,7 +52,7 @@ class TruckOracle(MatrixOracle):
         self.cutsets = CutSets(job.instance, self.columns)
 
     def __call__(self, task: Task, budget: Budget, start: Plan | None) -> Answer:
-        answer = super().__call__(task, budget, start)
+        answer = Answer("time_limit") if budget.expired else super().__call__(task, budget, start)
         if answer.plan is None and answer.stop == "time_limit":
             return replace(greedy_answer(self.job, task), bound=answer.bound)
         return answer

@@ -21,6 +21,7 @@ from scplan_core.instance import Instance
 NONE = -1
 TRACE = 1e-6
 LEAST_VIOLATION = 0.02  # in trucks
+MOST_NODES = 600  # larger sets give long rows that gain little
 
 
 class CutSets:
@@ -127,5 +128,7 @@ def _entering(
 
 
 def _distinct(sets: sparse.csr_array) -> sparse.csr_array:
+    """Each set once, unless it is too large."""
+    sets = sets[np.flatnonzero(np.diff(sets.indptr) <= MOST_NODES)]
     fingerprints = sets @ np.round(1e9 * np.sin(np.arange(1, sets.shape[1] + 1) ** 1.5))
     return sets[np.unique(fingerprints, return_index=True)[1]]
