@@ -1,0 +1,286 @@
+"""Nobil and Kazemi: their claims, their tuning, and their GA against the LP on nine sizes."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scplan_core.catalogue import example, generate
+from scplan_core.experiments import (
+    Claim,
+    Factor,
+    Run,
+    Study,
+    box_behnken,
+    load_study,
+    printed_table,
+    run_experiment,
+    tune_surface,
+)
+from scplan_core.instance import Instance
+from scplan_core.models.closed_loop.evaluate import COST_KINDS, discarded
+from scplan_core.result import Result
+from scplan_core.solving import solve
+
+MODEL = "closed_loop"
+FACTORS = [
+    Factor("population", 100, 300, integer=True),
+    Factor("crossover_rate", 0.8, 0.95),
+    Factor("mutation_rate", 0.005, 0.05),
+    Factor("elite_share", 0.3, 0.5),
+]
+TABLE_1 = {"population": 250, "crossover_rate": 0.875, "mutation_rate": 0.015, "elite_share": 0.38}
+TABLE_5 = {
+    "new material in period 1": ("material", (0, 0), 1793.851),
+    "new material in period 2": ("material", (0, 1), 559.3124),
+    "output for W1 in period 1": ("produce", (0, 0, 0), 1466.951),
+    "output for W1 in period 2": ("produce", (0, 0, 1), 1119.407),
+    "delivery from W2 to CZ1 in period 2": ("deliver", (1, 0, 1), 566.64185),
+}
+SMALL, LARGE = range(1, 6), range(6, 10)
+SMALL_SEEDS, LARGE_SEEDS = range(10), range(1)
+INSTANCE_SEED, TUNING_INSTANCE_SEED, TUNING_SIZE = 1, 2, 4
+LARGE_EVALUATIONS, TUNING_EVALUATIONS = 24_000, 60_000
+
+
+def instance_of(size: int) -> Instance:
+    """The paper's first size is the mill; the others are drawn from its ranges."""
+    return example("paper-mill") if size == 1 else generate(MODEL, size, INSTANCE_SEED)
+
+
+def satisfaction(
+    instance: Instance, evaluations: int, settings: Mapping[str, Any], seed: int
+) -> float:
+    """The response that is tuned: the GA's satisfaction, against the exact extremes."""
+    chosen = {**settings, "evaluations": evaluations}
+    result = solve(instance, method="ga", seed=seed, settings=chosen, time_limit=None)
+    assert result.value is not None
+    return result.value
+
+
+def compare_with_lp(
+    sizes: Sequence[int],
+    seeds: Sequence[int],
+    settings: Mapping[str, Any],
+    folder: Path | None = None,
+    jobs: int = 1,
+) -> pd.DataFrame:
+    """The exact answer, the GA, and random search with as many evaluations as each GA run took."""
+    instances = {size: instance_of(size) for size in sizes}
+
+    def run(size: int, method: str, seed: int, chosen: Mapping[str, Any]) -> Run:
+        return Run(instances[size], method, seed, {"settings": dict(chosen)}, {"size": size})
+
+    def table(name: str, runs: list[Run]) -> pd.DataFrame:
+        return run_experiment(runs, folder and folder / name, jobs=jobs)
+
+    exact = table("auto", [run(size, "auto", 0, {}) for size in sizes])
+    ga = table("ga", [run(size, "ga", seed, settings) for size in sizes for seed in seeds])
+    spent = ga[["size", "seed", "evaluations"]].astype(int).to_numpy().tolist()
+    drawn = table("random", [run(n, "random", seed, {"evaluations": e}) for n, seed, e in spent])
+    runs = pd.concat([exact, ga, drawn], ignore_index=True)
+    runs["share"] = runs["value"] / runs["size"].map(exact.set_index("size")["value"])
+    named = "size instance method seed status value own_value share evaluations cpu_seconds"
+    return runs[named.split()]
+
+
+def run_study(folder: Path, jobs: int) -> Study:
+    """Table 1's response surface, then Tables 6 and 7 on instances of the same sizes.
+
+    On the small sizes the GA stops by the paper's rule; on the large, by a count of evaluations.
+    """
+    instance = generate(MODEL, TUNING_SIZE, TUNING_INSTANCE_SEED)
+    tuning = tune_surface(
+        partial(satisfaction, instance, TUNING_EVALUATIONS),
+        FACTORS,
+        TABLE_1,
+        folder / "tuning",
+        design=box_behnken(FACTORS),
+        maximise=True,
+        jobs=jobs,
+    )
+    small = compare_with_lp(SMALL, SMALL_SEEDS, {}, folder / "small", jobs)
+    budget = {"evaluations": LARGE_EVALUATIONS}
+    large = compare_with_lp(LARGE, LARGE_SEEDS, budget, folder / "large", jobs)
+    tables = {
+        "runs": pd.concat([small, large], ignore_index=True),
+        "tuning_runs": tuning.runs[[*TABLE_1, "point", "seed", "value"]],
+        "confirmation_runs": tuning.confirmation.runs,
+        "tuning": pd.DataFrame([tuning.summary()]),
+    }
+    seeds = {
+        "instances": [INSTANCE_SEED],
+        "tuning instance": [TUNING_INSTANCE_SEED],
+        "small sizes": list(SMALL_SEEDS),
+        "large sizes": list(LARGE_SEEDS),
+    }
+    budgets = {
+        "tuning evaluations": TUNING_EVALUATIONS,
+        "stall on the small sizes": 10,
+        "evaluations on the large sizes": LARGE_EVALUATIONS,
+    }
+    return Study(tables, seeds=seeds, budgets=budgets)
+
+
+def claims() -> list[Claim]:
+    mill = solve(example("paper-mill"), gap=0, time_limit=None)
+    return [*_of_tables_4_and_5(mill), *_of_the_model(mill), *_of_table_6(), *_of_the_study()]
+
+
+def _of_tables_4_and_5(mill: Result) -> list[Claim]:
+    assert mill.ideal and mill.anti_ideal and mill.plan and mill.value
+    table = printed_table("closed-loop-table-4").set_index("objective")
+    found = [
+        Claim.figure(
+            f"The mill's {kind.replace('_', '-')} of {name.replace('_', ' ')}",
+            "Table 4",
+            table.loc[name, kind],
+            value,
+            relative=2e-7,
+        )
+        for kind, values in (("ideal", mill.ideal), ("anti_ideal", mill.anti_ideal))
+        for name, value in values.items()
+    ]
+    found.append(
+        Claim.figure("The mill's satisfaction", "Table 5", 0.5406349, mill.value, decimals=7)
+    )
+    for what, (variable, index, printed) in TABLE_5.items():
+        short = "The printed deliveries to CZ1 fall short of its demand of 566.8."
+        note = short if variable == "deliver" else ""
+        ours = mill.plan[variable][index]
+        found.append(
+            Claim.figure(f"The mill's {what}", "Table 5", printed, ours, tolerance=0.01, note=note)
+        )
+    return found
+
+
+def _of_the_model(mill: Result) -> list[Claim]:
+    assert mill.plan and mill.objectives
+    instance, plan, reached = mill.instance, mill.plan, mill.objectives
+    waste, made = discarded(plan).sum(), plan["produce"].sum()
+    worst = sum(
+        (
+            plan[flow]
+            * (-instance[price][..., 0] if kind == "revenue" else instance[price][..., 2])
+        ).sum()
+        for kind, (price, flow) in COST_KINDS.items()
+    )
+    rise = worst - reached["cost"]
+    cheapest = solve(instance, "cost", gap=0, time_limit=None).objectives
+    assert cheapest
+    fitting = _high_prices_that_fit(instance)
+    return [
+        Claim.statement(
+            "What the mill's plan makes is delivered",
+            "constraint (8), Table 5",
+            waste < 1e-3,
+            f"(8) is an inequality, and the plan discards {waste:,.0f} of its {made:,.0f} tonnes.",
+        ),
+        Claim.statement(
+            "The cost risk is how far the cost can rise above its likely value",
+            "equation (13)",
+            bool(np.isclose(rise, reached["cost_risk"])),
+            "Table 4 subtracts revenue's triangle without reversing it. The plan's risk is "
+            f"then {reached['cost_risk']:,.0f}, but its cost can rise by {rise:,.0f}.",
+        ),
+        Claim.statement(
+            "No plan beats the mill's compromise on both likely cost and likely time",
+            "Table 5",
+            cheapest["cost"] >= reached["cost"] or cheapest["time"] >= reached["time"],
+            f"The cheapest plan earns {-cheapest['cost']:,.0f} in {cheapest['time']:,.0f} minutes, "
+            f"the compromise {-reached['cost']:,.0f} in {reached['time']:,.0f}.",
+        ),
+        Claim.statement(
+            "Tables 3 and 4 agree on the high price of new material in period 2",
+            "Tables 3 and 4",
+            len(fitting) == 1,
+            f"Our copy shows 55 and has lost a digit. Of 550 to 559, Table 4 fits {_listed(fitting)}.",
+        ),
+    ]
+
+
+def _high_prices_that_fit(mill: Instance) -> list[int]:
+    printed = printed_table("closed-loop-table-4").set_index("objective")["anti_ideal"]["cost_risk"]
+    fitting = []
+    for high in range(550, 560):
+        prices = mill["material_cost"].copy()
+        prices[0, 1, 2] = high
+        worst = solve(mill.replace(material_cost=prices), gap=0, time_limit=None).anti_ideal
+        if worst and abs(worst["cost_risk"] - printed) < 0.1:
+            fitting.append(high)
+    return fitting
+
+
+def _of_table_6() -> list[Claim]:
+    table = printed_table("closed-loop-table-6")
+    beaten = (table.index[table["ga_cost"] < table["lingo_cost"]] + 1).tolist()
+    last = table.iloc[-1]
+    return [
+        Claim.statement(
+            "Table 6's GA costs can be feasible: none is below the LP's optimum",
+            "Table 6",
+            not beaten,
+            f"No plan beats an optimum, yet the GA does in rows {_listed(beaten)}.",
+        ),
+        Claim.figure(
+            "The GA's least cost in the last row is within 1 % of LINGO's",
+            "Table 6",
+            last["ga_cost"],
+            last["lingo_cost"],
+            relative=0.01,
+            note="Ours is LINGO's printed figure. In our copy the GA's has a digit too many.",
+        ),
+    ]
+
+
+def _of_the_study() -> list[Claim]:
+    tables = load_study(MODEL).tables
+    runs, tuning = tables["runs"], tables["tuning"].iloc[0]
+    ga, exact = (runs[runs["method"] == method] for method in ("ga", "auto"))
+    small, largest = ga[ga["size"].isin(SMALL)], exact.iloc[-1]
+    table_6, table_7 = (printed_table(f"closed-loop-table-{n}") for n in (6, 7))
+    printed_seconds = table_7["ga_seconds"].iloc[-1]
+    return [
+        Claim.statement(
+            "Exact methods cannot solve the large sizes in an acceptable time",
+            "section 6.2",
+            largest["status"] != "optimal" or largest["cpu_seconds"] > printed_seconds,
+            f"Our stored run proves the largest size in {largest['cpu_seconds']:.0f} processor "
+            f"seconds, on a newer machine; the paper's GA took {printed_seconds:.0f}.",
+        ),
+        Claim.unpublished(
+            "The GA's satisfaction on the mill",
+            "Table 5",
+            0.5406349,
+            small["value"][small["size"] == 1].max(),
+            "The paper does not say how genes are drawn or repaired. Ours is the best of ten runs.",
+        ),
+        Claim.unpublished(
+            "The GA's mean share of the LP's satisfaction on the small sizes",
+            "Table 6",
+            round((table_6["ga_satisfaction"] / table_6["lingo_satisfaction"]).mean(), 4),
+            small["share"].mean(),
+            "Ours is measured against the exact extremes, on our instances, ten runs a size.",
+        ),
+        Claim.unpublished(
+            "The GA's satisfaction on the largest size",
+            "Table 7",
+            table_7["ga_satisfaction"].iloc[-1],
+            ga["value"][ga["size"] == LARGE[-1]].mean(),
+            f"Ours has {LARGE_EVALUATIONS:,} evaluations; our optimum is {largest['value']:.3f}.",
+        ),
+        Claim.unpublished(
+            "The best population, by response surface",
+            "Table 1",
+            TABLE_1["population"],
+            tuning["population"],
+            f"Our best settings against Table 1's, on our instance: {tuning['verdict']}.",
+        ),
+    ]
+
+
+def _listed(numbers: Sequence[int]) -> str:
+    return ", ".join(map(str, numbers))
