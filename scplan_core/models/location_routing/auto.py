@@ -41,7 +41,7 @@ BYTES_A_SECOND = 1e8
 TABLE_SHARE = 0.75
 CASES_WITHOUT_DEADLINE = 5000
 # Iterations a customer: before a proof, without a deadline, and at most with one.
-BEFORE_PROOF, WITHOUT_DEADLINE, WITH_DEADLINE = 30, 100, 2000
+BEFORE_PROOF, WITHOUT_DEADLINE, WITH_DEADLINE = 80, 100, 2000
 
 
 @dataclass(frozen=True)

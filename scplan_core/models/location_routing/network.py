@@ -56,6 +56,11 @@ class Network:
         return math.ceil(self.demand.sum() / self.capacity - 1e-9) if self.capacity else 1
 
     @cached_property
+    def fewest_depots(self) -> int:
+        room = np.sort(self.max_load)[::-1].cumsum() * ROUNDING
+        return 1 + int(np.searchsorted(room[:-1], self.demand.sum()))
+
+    @cached_property
     def load_step(self) -> float:
         """What every demand is a multiple of; failing that, a step too small to matter."""
         thousandths = np.round(1000 * self.demand)

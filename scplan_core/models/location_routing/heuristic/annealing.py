@@ -22,8 +22,10 @@ from scplan_core.models.location_routing.network import Network
 NEAR, FAR, PERTURBED = 13, 5, (4, 26)
 # PyVRP counts in whole numbers: a typical leg costs LEG, and nothing may overflow.
 LEG, DEAREST_LEG, DEAREST_UNIT = 1e8, 1e13, 1e9
-STRICTER, LAXER = 1.02, 0.988
-"""What an iteration does to a penalty, if the current plan breaks the limit and if not."""
+LAXER, STRICTER, MUCH_STRICTER = 0.988, 1.02, 1.06
+"""What an iteration does to a penalty: if its limit is kept, broken, or has never been kept."""
+PATIENCE = 4
+"""How many times its iterations a run may take to find any feasible plan."""
 NEAR_LIMIT = 0.9
 KEPT_WITHIN = 0.015
 """Plans whose driving costs at most this share more than the best give their routes to the pool."""
@@ -94,10 +96,15 @@ def anneal(
                 current, extra = candidate, correction
         iteration += 1
         broken = current.has_excess_load(), current.has_time_warp()
-        penalties = [problem.adjusted(*pair) for pair in zip(penalties, broken)]
+        stricter = STRICTER if best is not None else MUCH_STRICTER
+        penalties = [
+            problem.within_range(penalty * (stricter if fault else LAXER))
+            for penalty, fault in zip(penalties, broken)
+        ]
         judge = pyvrp.CostEvaluator([penalties[0]], penalties[1], 0)
         spent = 1 - clock.seconds_left / effort.seconds if 0 < effort.seconds < math.inf else 0
-        progress = 1 if clock.expired else max(iteration / max(effort.iterations, 1), spent)
+        planned = max(effort.iterations, 1) * (PATIENCE if best is None else 1)
+        progress = 1 if clock.expired else max(iteration / planned, spent)
     if best is None:
         return region.routes, []
     within = KEPT_WITHIN * best.distance()
@@ -152,9 +159,8 @@ class _Problem:
             duration_matrices=[np.zeros_like(distances)],
         )
 
-    def adjusted(self, penalty: float, broken: bool) -> float:
-        changed = penalty * (STRICTER if broken else LAXER)
-        return min(max(changed, self.first_penalty / 30), DEAREST_UNIT)
+    def within_range(self, penalty: float) -> float:
+        return min(max(penalty, self.first_penalty / 30), DEAREST_UNIT)
 
     def _legs(self) -> np.ndarray:
         network, depots = self.network, self.region.depots

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -110,7 +110,8 @@ class Estimator:
             swapped = closed[np.argsort(instead)[:MOST_SWAPPED]]
             found += [rest, *(rest + _unlimited(network, [other]) for other in swapped)]
             below = _jumps(network, depot, 0, estimate.loads[place] - network.load_step / 2)
-            above = _limit(network, depot, limit + network.load_step)
+            pressed = estimate.loads[place] + network.capacity > limit
+            above = _limit(network, depot, limit + network.load_step) if pressed else limit
             found += [(*rest, (depot, other)) for other in (*below[-1:], above)]
         found += [_unlimited(network, [depot for depot, _ in other]) for other in found]
         distinct = dict.fromkeys(tuple(sorted(other)) for other in found)
@@ -120,18 +121,30 @@ class Estimator:
         """Layouts by rising estimate, found by looking around the best for so many steps."""
         first = self.greedy(budget)
         costs, waiting = {first: self.cost(first)}, [(0.0, first)]
+        marks: set[str] = set()
         for _ in range(steps + len(first)):
             for layout in self.neighbours(heapq.heappop(waiting)[1]) if waiting else ():
                 if layout not in costs and not budget.expired:
                     costs[layout] = self.cost(layout)
-                    heapq.heappush(waiting, (costs[layout], layout))
+                    # Limits that make no difference would otherwise take up all the steps.
+                    if (mark := f"{costs[layout]:.9g}") not in marks:
+                        marks.add(mark)
+                        heapq.heappush(waiting, (costs[layout], layout))
             if budget.expired:
                 break
-        return sorted((k for k in costs if costs[k] < math.inf), key=costs.__getitem__)
+        return one_of_each(sorted((k for k in costs if costs[k] < math.inf), key=costs.__getitem__))
 
     def cost(self, layout: Layout) -> float:
         estimate = self(layout)
         return math.inf if estimate is None else estimate.cost
+
+
+def one_of_each(layouts: Iterable[Layout]) -> list[Layout]:
+    """The first layout for each set of depots."""
+    firsts: dict[tuple[int, ...], Layout] = {}
+    for layout in layouts:
+        firsts.setdefault(tuple(depot for depot, _ in layout), layout)
+    return list(firsts.values())
 
 
 def layout_of(network: Network, routes: Sequence[Route]) -> Layout:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from threading import Event
 from typing import Any
 
@@ -17,6 +17,7 @@ from scplan_core.models.location_routing.heuristic.layouts import (
     Estimator,
     Layout,
     layout_of,
+    one_of_each,
     start_routes,
 )
 from scplan_core.models.location_routing.heuristic.recombination import Pool, recombine
@@ -169,8 +170,8 @@ class Race:
         )
 
     def _untried(self, layouts: Iterable[Layout], most: int) -> list[Layout]:
-        fresh = (k for k in dict.fromkeys(layouts) if k not in self.tried and k not in self.entries)
-        return list(islice(fresh, most))
+        fresh = (k for k in layouts if k not in self.tried and k not in self.entries)
+        return one_of_each(fresh)[:most]
 
     def _changes(self, parents: Sequence[Entry], budget: Budget) -> list[Layout]:
         """The neighbours of the leading layouts, by their parent's cost and the likely change."""

@@ -5,10 +5,10 @@ drops the routes that could not beat the best plan known, and its parts inherit 
 """
 
 import heapq
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def branch_and_bound(
     """Prove a feasible plan optimal or better it, always taking the case with the least bound."""
     best = network.cost(routes)
     relaxation = Relaxation(network, table, best)
-    root, order = every_plan(network, table, best), count()
+    root, order = every_plan(network, table, best), itertools.count()
     waiting = [(0.0, next(order), root, numbers_of(table, routes))]
     held, unsettled = _bytes(root), math.inf
     log: list[tuple[float, float, int]] = []
@@ -86,7 +86,8 @@ def every_plan(network: Network, table: RouteTable, known_cost: float) -> Case:
     m, n = network.depots, network.customers
     routes = np.flatnonzero(table.costs <= known_cost * (1 + NOISE)).astype(np.int32)
     trips = np.array([[0] * m + [network.fewest_routes], [n] * (m + 1)], dtype=float)
-    return Case(routes, np.array([np.zeros(m), np.ones(m)]), np.array(network.load_range()), trips)
+    opened = np.array([[0] * m + [network.fewest_depots], [1] * m + [m]], dtype=float)
+    return Case(routes, opened, np.array(network.load_range()), trips)
 
 
 def numbers_of(table: RouteTable, routes: Sequence[Route]) -> np.ndarray:
@@ -130,12 +131,14 @@ def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) ->
     trips = np.append(by_depot.sum(axis=1), mixture.shares.sum())
     served = by_depot @ members
 
+    if _fraction(count := mixture.opened.sum()) > WHOLE and case.opened[0, -1] < count:
+        return _rounded(case, "opened", network.depots, count)
     if _fraction(mixture.opened).max() > WHOLE:
         depot = int(np.argmax(_fraction(mixture.opened)))
         closed = replace(case, routes=case.routes[case.routes // sets != depot])
         return [_within(closed, "opened", depot, high=0), _within(case, "opened", depot, low=1)]
     if _fraction(trips[-1]) > WHOLE and case.trips[0, -1] < trips[-1]:
-        return _by_trips(case, network.depots, trips[-1])
+        return _rounded(case, "trips", network.depots, trips[-1])
 
     loads = np.clip(served @ network.demand, *case.loads)
     owed = network.depot_cost(np.arange(network.depots), loads * (1 - 1e-9)) - mixture.depot_costs
@@ -145,7 +148,7 @@ def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) ->
         return _by_load(network, case, debtor, loads[debtor])
     uneven = _fraction(trips) * (case.trips[0] < trips)
     if uneven.max() > WHOLE:
-        return _by_trips(case, int(np.argmax(uneven)), trips[np.argmax(uneven)])
+        return _rounded(case, "trips", int(np.argmax(uneven)), trips[np.argmax(uneven)])
 
     depots, masks = case.routes // sets, relaxation.table.masks[case.routes % sets]
     shared = np.minimum(served, served.sum(axis=0) - served)
@@ -165,10 +168,10 @@ def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) ->
     return _by_load(network, case, debtor, loads[debtor]) if owed[debtor] > 0 else []
 
 
-def _by_trips(case: Case, column: int, trips: float) -> list[Case]:
+def _rounded(case: Case, name: str, column: int, number: float) -> list[Case]:
     return [
-        _within(case, "trips", column, high=math.floor(trips)),
-        _within(case, "trips", column, low=math.ceil(trips)),
+        _within(case, name, column, high=math.floor(number)),
+        _within(case, name, column, low=math.ceil(number)),
     ]
 
 

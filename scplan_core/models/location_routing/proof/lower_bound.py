@@ -33,7 +33,7 @@ def lower_bound(network: Network, known_cost: float, budget: Budget) -> float:
         answers = [_best_customers(*depot, network.demand) for depot in zip(gains, curves)]
         profits, taken = map(np.array, zip(*answers))
         opened = profits < 0
-        opened[profits.argmin()] = True
+        opened[np.argsort(profits)[: network.fewest_depots]] = True
         value = prices.sum() + profits[opened].sum()
         best, stalled = (value, 0) if value > best else (best, stalled + 1)
         if stalled == PATIENCE:

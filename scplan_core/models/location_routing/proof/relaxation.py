@@ -27,7 +27,7 @@ _WORD_MEMBERS = (np.arange(1 << WORD_BITS) >> np.arange(WORD_BITS)[:, None] & 1)
 class Case:
     """A part of all plans: the rising numbers of the routes allowed, and ranges by depot.
 
-    Each range has the rows low and high. `trips` has a last column for all depots together.
+    Each range has the rows low and high. `opened` and `trips` have a last column for the total.
     """
 
     routes: np.ndarray
@@ -60,8 +60,8 @@ class Relaxation:
             for shift in range(0, network.customers, WORD_BITS)
         ]
         m, n = network.depots, network.customers
-        rows = np.split(np.arange(n + m * n + 3 * m + 1), np.cumsum([n, m * n, m, m]))
-        self.cover, link, self.mix, self.load, self.trips = rows
+        rows = np.split(np.arange(n + m * n + 3 * m + 2), np.cumsum([n, m * n, m, m, 1]))
+        self.cover, link, self.mix, self.load, tally, self.trips = rows
         self.link = link.reshape(m, n)
         self.rows = self.trips[-1] + 1
         self.highs = highspy.Highs()
@@ -72,14 +72,16 @@ class Relaxation:
         lower[link] = -np.inf
         self.highs.addRows(self.rows, lower, upper, 0, [], [], [])
 
-        # The first columns stay: is a depot open, its trips, and the slacks that keep LPs feasible.
+        # The first columns stay: depots open, trips, and the slacks that keep LPs feasible.
         opened = np.zeros((m, self.rows))
         opened[np.arange(m)[:, None], np.column_stack([self.link, self.mix])] = -1
-        slack_rows = np.concatenate([self.cover, self.load, self.trips])
+        opened[:, tally] = 1
+        slack_rows = np.concatenate([self.cover, self.load, tally, self.trips])
         unit = sparse.eye_array(self.rows, format="csr")
-        self._add(np.zeros(2 * m + 1), sparse.vstack([sparse.csr_array(opened), -unit[self.trips]]))
+        self._add(np.zeros(m), opened)
+        self._add(np.zeros(m + 2), -unit[np.append(tally, self.trips)])
         self._add(np.full(len(slack_rows), PENALTY), unit[slack_rows])
-        self.staying = 2 * m + 1 + len(slack_rows)
+        self.staying = 2 * m + 2 + len(slack_rows)
         # For each later column, a route's number or, for a corner, -1 less its place in `corners`.
         self.columns = np.empty(0, np.int64)
         self.corners: list[tuple[int, float, float]] = []
