@@ -46,6 +46,7 @@ def picture(result: Result, point: int | None = None) -> Figure:
             overview.set_title("The front, and the plan shown")
         else:
             plot_costs(result, ax=overview).set_title("Costs")
+        overview.xaxis.set_major_locator(MaxNLocator(4))
         overview.xaxis.set_major_formatter(EngFormatter(sep=""))
     return figure
 
@@ -134,7 +135,7 @@ def _plan(result: Result, point: int | None) -> Plan:
 def _period_axis(ax: Axes, instance: Instance) -> np.ndarray:
     labels = [plain(label) for label in instance.sets["period"]]
     every = -(-len(labels) // MOST_TICKS)
-    slanted = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 5 else {}
+    slanted: dict = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 5 else {}
     ax.set_xticks(range(0, len(labels), every), labels[::every], **slanted)
     ax.set_xlabel("period")
     return np.arange(len(labels))

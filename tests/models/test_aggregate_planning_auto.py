@@ -3,17 +3,20 @@
 import itertools
 import math
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from support import EXPECTED, READINGS, case, exactly
 
 import scplan_core as sc
-from scplan_core.models.aggregate_planning.fast import cuts, selections
+from scplan_core.errors import InputError
+from scplan_core.models.aggregate_planning.fast import cuts, selections, walk
 from scplan_core.models.aggregate_planning.fast.exact import Whole
 from scplan_core.models.aggregate_planning.fast.spread import Spread
+from scplan_core.plots.aggregate_planning import plot_output
 from scplan_core.solvers import Budget, solve_model
 from scplan_core.solvers.highs import solve_program
 from scplan_core.solving import make_job
@@ -48,6 +51,7 @@ def assert_same_front(instance, **options):
     np.testing.assert_allclose(ours.front_table(), theirs.front_table(), rtol=1e-6)
 
 
+@settings(phases=[Phase.generate])  # shrinking a failure would take minutes
 @given(awkward_instances(), st.sampled_from(READINGS))
 def test_the_front_is_the_formulations(instance, reading):
     assert_same_front(instance, reading=reading)
@@ -96,7 +100,7 @@ def test_sampled_sets_are_maximal_within_the_limit_and_cover_every_material():
             assert chosen.any(axis=0).all()
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])
 @given(awkward_instances(), st.sampled_from(READINGS))
 def test_column_generation_ends_between_the_lp_and_the_optimum(instance, reading):
     job = make_job(instance, reading=reading, time_limit=None, gap=0)
@@ -114,13 +118,42 @@ def test_column_generation_ends_between_the_lp_and_the_optimum(instance, reading
 def test_the_spread_comes_close_to_the_exact_front(reading):
     job = make_job(case(MEDIUM), reading=reading, time_limit=None)
     spread = Spread(job)
-    spread.front(17, job.budget)
+    spread.front(11, job.budget)
     exact = np.array(EXPECTED[MEDIUM][reading]["front"])
     found = np.array([list(point.objectives.values()) for point in spread.points])
     assert all(job.evaluate(point.plan).feasible for point in spread.points)
     assert exact[0, 0] * 0.998 <= spread.bound <= exact[0, 0] <= found[:, 0].min()
     excess = [found[found[:, 1] >= level - 1e-9, 0].min() / cost - 1 for cost, level in exact]
     assert np.median(excess) < 0.002
+
+
+def test_a_narrow_front_still_gets_its_plans_and_its_bound():
+    name = "aggregate-planning-printed-ranges"
+    job = make_job(case(name), time_limit=None)
+    spread = Spread(job)
+    spread.front(11, job.budget)
+    exact = np.array(EXPECTED[name]["paper"]["front"])
+    assert exact[0, 0] * 0.99 <= spread.bound <= exact[0, 0]
+    assert {0.9603, 1} <= {round(point.objectives["reliability"], 4) for point in spread.points}
+
+
+def test_steps_that_were_cut_short_are_taken_again(monkeypatch):
+    monkeypatch.setattr(walk, "SHARE_A_STEP", 1e-30)
+    result = sc.solve(case(SMALL), gap=0, time_limit=1e6)
+    assert result.status == "optimal"
+    np.testing.assert_allclose(result.front_table(), EXPECTED[SMALL]["paper"]["front"], rtol=1e-7)
+
+
+@pytest.mark.parametrize("point", [None, 2])
+def test_the_picture_shows_the_plan_that_was_asked_for(point):
+    result = exactly(case(SMALL), "cost" if point is None else "front")
+    figure = result.plot(point=point)
+    plan = result.plan if point is None else result.front[point].plan
+    bars = sum(bar.get_height() for bar in figure.axes[2].patches)
+    assert bars == pytest.approx(plan["ship"].sum())
+    with pytest.raises(InputError, match="no point 99"):
+        plot_output(result, 99)
+    plt.close("all")
 
 
 @pytest.mark.parametrize("goal", ["front", "cost", "reliability", "max-min"])

@@ -24,13 +24,14 @@ from scplan_core.models.aggregate_planning.fast.selections import (
     maximal_sets,
     risks,
 )
-from scplan_core.models.aggregate_planning.fast.supply import Supply
+from scplan_core.models.aggregate_planning.fast.supply import Supply, judged
 from scplan_core.solvers.highs import LEAN, solve_program
 from scplan_core.solvers.program import Outcome, Program
 
 MOST_SELECTIONS_LISTED = 300_000
 MOST_PLANTS_CODED = 10
 TIE = 1e-9
+LAST_MOMENT = 0.01
 
 
 class Whole(Supply):
@@ -85,6 +86,7 @@ class Step:
     best: Point
     basis: Any = None
     bound: float | None = None
+    cut_short: bool = False
     cuts: list[Cut] = field(default_factory=list)
 
     @property
@@ -95,21 +97,22 @@ class Step:
     def proven(self) -> bool:
         return self.job.budget.proves(self.cost, self.bound)
 
-    def run(self, cuts: Sequence[Cut], budget: Budget) -> "Step":
-        if budget.expired:
-            return self
+    def run(self, cuts: Sequence[Cut], budget: Budget) -> None:
+        if not budget.expired:
+            self._search(cuts, budget)
+        self.cut_short = not self.proven and budget.seconds_left < LAST_MOMENT
+
+    def _search(self, cuts: Sequence[Cut], budget: Budget) -> None:
         instance = self.job.instance
         choices = maximal_sets(instance, self.limit) if can_be_listed(instance) else []
         listable = math.prod(map(len, choices)) <= MOST_SELECTIONS_LISTED
         if 0 < len(choices) <= MOST_PLANTS_CODED and listable:
             left = self._screen(coded(choices), cuts, budget)
-            if self.proven or budget.expired or not left:
-                return self
-            self._settle(np.all(left, axis=0), np.any(left, axis=0), budget)
+            if left and not self.proven and not budget.expired:
+                self._settle(np.all(left, axis=0), np.any(left, axis=0), budget)
         else:
             perhaps = risks(instance) <= self.limit + SLACK
             self._settle(np.zeros_like(perhaps), perhaps, budget)
-        return self
 
     def _screen(self, codes: np.ndarray, cuts: Sequence[Cut], budget: Budget) -> list[np.ndarray]:
         """The selections whose LP beats the best plan, unless that is proven on the way."""
@@ -120,7 +123,7 @@ class Step:
         leader: tuple[Program, Outcome] | None = None
         least, rounded = self.cost, False
         while not budget.expired:
-            while pending and len(codes):
+            while pending and len(codes) and not budget.expired:
                 bounds = np.maximum(bounds, pending.pop().bounds(codes))
                 hopeful = bounds < self.cost * (1 - TIE)
                 codes, bounds = codes[hopeful], bounds[hopeful]
@@ -155,12 +158,14 @@ class Step:
             start[whole.workers] = self.best.plan["workers"]
             start[whole.selected] = np.maximum(self.best.plan["selected"], surely)
         outcome = solve_program(program, budget, start=start, options=LEAN)
-        self._offer(outcome.x)
+        if (x := outcome.x) is not None:
+            x[whole.purchase] *= np.round(x[whole.selected])[..., None]  # the solver's dust
+            self._offer(x)
         if outcome.bound is not None:
             self.bound = max(self.bound or 0.0, min(outcome.bound, self.cost))
 
     def _offer(self, x: np.ndarray | None) -> None:
         if x is not None:
-            point = Point.of(self.job, self.whole.plan(x, x[self.whole.made], x[self.whole.ship]))
-            if point.losses["cost"] < self.cost:
+            point = judged(self.job, self.whole.plan(x, x[self.whole.made], x[self.whole.ship]))
+            if point and point.losses["cost"] < self.cost:
                 self.best = point

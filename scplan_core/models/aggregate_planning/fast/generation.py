@@ -20,7 +20,6 @@ from scplan_core.plan import Plan
 
 RENT_ROUNDS = 12
 SHARES_OF_NEW_PRICES = (0.1, 0.3, 1.0)
-PROHIBITIVE = 1e9
 
 
 def generate_columns(
@@ -33,6 +32,9 @@ def generate_columns(
 ) -> tuple[Plan | None, float]:
     """Improve on these patterns and prices within `rounds`; then make a plan within `budget`."""
     instance = master.instance
+    prohibitive = 1 + instance["backorder_cost"].sum(axis=-1).max()
+    barred = prohibitive * master.lacks_material(allowed)
+    prices = replace(prices, making=prices.making + barred)
     prices, bound = with_fair_rents(instance, prices, RENT_ROUNDS, rounds)
     patterns += Patterns.unmet(*master.mix.shape)
     program = master.restricted(master.bare, allowed).with_columns(*master.columns(patterns))
@@ -42,18 +44,20 @@ def generate_columns(
     while rounds.seconds_left > last_round and not rounds.proves(solved.value or 0.0, bound):
         started = time.monotonic()
         latest = master.prices(solved)
+        latest = replace(latest, making=latest.making + barred)
         trials = [prices.towards(latest, share) for share in SHARES_OF_NEW_PRICES]
         best = max(trials, key=lambda trial: shortest_paths(instance, trial)[1])
+        guide = best if best is trials[-1] else trials[1]
         best, proven = with_fair_rents(instance, best, RENT_ROUNDS, rounds)
         if proven > bound:
             prices, bound = best, proven
         # Patterns that keep stock soon fill the room, so each comes with one that keeps none.
         stockless = replace(
-            trials[1],
-            plant_rent=prices.plant_rent + PROHIBITIVE,
-            market_rent=prices.market_rent + PROHIBITIVE,
+            guide,
+            plant_rent=prices.plant_rent + prohibitive,
+            market_rent=prices.market_rent + prohibitive,
         )
-        fresh, matrix, cost = _gainful(master, solved.duals, trials[1], stockless)
+        fresh, matrix, cost = _gainful(master, solved.duals, guide, stockless)
         if not len(cost):
             fresh, matrix, cost = _gainful(master, solved.duals, latest)
         if not len(cost):

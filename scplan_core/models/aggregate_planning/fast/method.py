@@ -11,7 +11,7 @@ from scplan_core.goals.single import settled, tie_warnings
 from scplan_core.goals.task import Finding, Point
 from scplan_core.job import Job, Solution
 from scplan_core.models.aggregate_planning.fast.selections import can_be_listed
-from scplan_core.models.aggregate_planning.fast.spread import Spread
+from scplan_core.models.aggregate_planning.fast.spread import CLOSE_ENOUGH, SPARE_PLANS, Spread
 from scplan_core.models.aggregate_planning.fast.supply import Supply
 from scplan_core.models.aggregate_planning.fast.walk import Walk
 from scplan_core.models.aggregate_planning.schema import SCHEMA
@@ -20,8 +20,6 @@ from scplan_core.models.definition import Method, solve_formulation
 # Instances are measured by their number of `ship` variables.
 SMALL, FEW_PLANTS = 3_000, 3
 LARGEST_WALK_A_SECOND = {"front": 500, "one plan": 2_000}
-SPARE_PLANS = 1.5
-"""Improving one plan may leave another dominated, so more are sought than `points` asks for."""
 
 
 def solve(job: Job) -> Solution:
@@ -45,7 +43,7 @@ def _front(job: Job, idle: Point, budget: Budget) -> Solution:
     points, bounds, proven = [idle], [], False
     if not _is_small(job):
         spread = Spread(job)
-        spread.front(math.ceil(SPARE_PLANS * job.settings.points), budget)
+        spread.front(job.settings.points, budget)
         points, bounds = points + spread.points, [spread.bound]
     if _worth_walking(job, "front", budget):
         walk = Walk(job, points)
@@ -56,11 +54,13 @@ def _front(job: Job, idle: Point, budget: Budget) -> Solution:
 
 def _cheapest(job: Job, idle: Point, budget: Budget) -> Solution:
     points, bounds, proven = [idle], [], False
+    walking = _worth_walking(job, "one plan", budget)
     if not _is_small(job):
         spread = Spread(job)
-        spread.cheapest(math.inf, budget)
+        rough = replace(budget.share(0.5), gap=max(budget.gap, CLOSE_ENOUGH))
+        spread.cheapest(math.inf, rough if walking else budget)
         points, bounds = points + spread.points, [spread.bound]
-    if _worth_walking(job, "one plan", budget):
+    if walking:
         walk = Walk(job, points)
         proven = walk.cheapest(budget)
         points, bounds = walk.points, [*bounds, walk.bound]

@@ -16,24 +16,30 @@ from scplan_core.job import Job
 from scplan_core.models.aggregate_planning.fast.generation import generate_columns
 from scplan_core.models.aggregate_planning.fast.selections import least_working_risk, risks
 from scplan_core.models.aggregate_planning.fast.sketch import Sketch, Sketcher
+from scplan_core.models.aggregate_planning.fast.supply import judged
 from scplan_core.models.aggregate_planning.fast.walk import CORES, STEP, on_both_cores
 from scplan_core.models.aggregate_planning.schema import SCHEMA
 
 MOST_TIME_FOR_SKETCHES = 0.85
 SHARE_FOR_SWAPS = 0.5
 WEIGHT_OF_THE_CHEAPEST = 4
-ATTEMPTS_A_PLAN = 3
+ATTEMPTS_A_PLAN, MOST_PASSES = 2, 3
+SPARE_PLANS = 1.5
+"""Improving one plan may leave another dominated, so more are sketched than are wanted."""
 CLOSE_ENOUGH = 1e-3
 """Column generation crawls below this gap, and a front's selections are not chosen as finely."""
+LITTLE_AT_STAKE = 0.005
+"""Plans this close in cost are left as sketches: improving some would only hide the others."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Level:
     """The least reliability that was asked for, and the sketch and the plan that answered."""
 
     asked: float
     sketch: Sketch
     point: Point
+    improved: bool = False
 
 
 class Spread:
@@ -51,21 +57,31 @@ class Spread:
         self._improve(self.levels, budget)
 
     def front(self, plans: int, budget: Budget) -> None:
+        """At least this many plans, if the front has them and time allows."""
         cheapest, safest = on_both_cores(partial(self._end, e, budget) for e in (math.inf, 0.0))
         self.points += [safest.point] if safest else []
-        if cheapest:
-            self._keep([cheapest])
-            self._fill(plans, budget.share(MOST_TIME_FOR_SKETCHES))
-            levels = dict.fromkeys([cheapest, *self._efficient()])
-            self._improve(list(levels), replace(budget, gap=max(budget.gap, CLOSE_ENOUGH)))
+        if cheapest is None:
+            return
+        self._keep([cheapest])
+        budget = replace(budget, gap=max(budget.gap, CLOSE_ENOUGH))
+        sought = math.ceil(SPARE_PLANS * plans)
+        if safest and cheapest.sketch.cost >= (1 - LITTLE_AT_STAKE) * safest.sketch.cost:
+            self._improve([cheapest], replace(budget.share(0.2), gap=LITTLE_AT_STAKE))
+            self._fill(sought, budget)
+            return
+        for _ in range(MOST_PASSES):
+            self._fill(sought, budget.share(MOST_TIME_FOR_SKETCHES))
+            self._improve(list(dict.fromkeys([cheapest, *self._efficient()])), budget)
+            if len(self._efficient()) >= plans or budget.expired:
+                break
 
     def _end(self, limit: float, budget: Budget) -> Level | None:
         sketch = self.sketcher.sketch(risks(self.job.instance) <= limit, budget)
         return self._level(math.exp(-limit), sketch, budget)
 
     def _level(self, asked: float, sketch: Sketch | None, budget: Budget) -> Level | None:
-        if sketch and (plan := self.sketcher.sketched_plan(sketch, budget)):
-            return Level(asked, sketch, Point.of(self.job, plan))
+        if sketch and (point := judged(self.job, self.sketcher.sketched_plan(sketch, budget))):
+            return Level(asked, sketch, point)
         return None
 
     def _keep(self, levels: list[Level | None]) -> None:
@@ -104,21 +120,26 @@ class Spread:
         return unreached + [middle for _, middle in sorted(gaps, reverse=True)]
 
     def _improve(self, levels: list[Level], budget: Budget) -> None:
-        """Run column generation on each level, of which the first is the cheapest."""
-        weights = [WEIGHT_OF_THE_CHEAPEST] + [1] * (len(levels) - 1)
+        """Run column generation on those of the levels that have not had it."""
+        levels = [level for level in levels if not level.improved]
+        weights = [WEIGHT_OF_THE_CHEAPEST if level is self.levels[0] else 1 for level in levels]
 
-        def improve(n: int) -> Point | None:
-            if budget.expired and n > 0:
+        def improve(n: int, level: Level) -> Point | None:
+            is_cheapest = level is self.levels[0]
+            if budget.expired and not is_cheapest:
                 return None
-            sketcher, sketch = self.sketcher, levels[n].sketch
-            assert sketch.solved.x is not None
+            sketcher, solved = self.sketcher, level.sketch.solved
+            assert solved.x is not None
             rounds = budget.share(0.85 * min(1, CORES * weights[n] / sum(weights[n:])))
-            patterns, prices = sketcher.patterns(sketch.solved.x)[0], sketcher.prices(sketch.solved)
-            plan, bound = generate_columns(
-                sketcher, sketch.allowed, patterns, prices, rounds, budget
-            )
-            if n == 0:
+            start = sketcher.patterns(solved.x)[0], sketcher.prices(solved)
+            plan, bound = generate_columns(sketcher, level.sketch.allowed, *start, rounds, budget)
+            if is_cheapest:
                 self.bound = bound
-            return None if plan is None else Point.of(self.job, plan)
+            return judged(self.job, plan)
 
-        self.points += filter(None, on_both_cores(partial(improve, n) for n in range(len(levels))))
+        found = on_both_cores(partial(improve, *numbered) for numbered in enumerate(levels))
+        for level, point in zip(levels, found):
+            level.improved = True
+            if point:
+                level.point = min(level.point, point, key=lambda p: p.losses["cost"])
+                self.points.append(point)

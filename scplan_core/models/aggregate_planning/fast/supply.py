@@ -8,8 +8,9 @@ import numpy as np
 
 from scplan_core.budget import Budget
 from scplan_core.evaluation import earlier
+from scplan_core.goals.task import Point
 from scplan_core.instance import Instance
-from scplan_core.job import Reading
+from scplan_core.job import Job, Reading
 from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, arrivals
 from scplan_core.models.aggregate_planning.fast.cuts import Cut
 from scplan_core.models.aggregate_planning.fast.layout import Layout, solve_lp
@@ -94,6 +95,12 @@ class Supply:
         """The programme with purchases only where `allowed`, by supplier, material and plant."""
         return program.fixed(self.purchase[~(allowed[..., None] & self.in_time)], 0.0)
 
+    def lacks_material(self, allowed: np.ndarray) -> np.ndarray:
+        """By product, plant and period: whether some material that is needed cannot have come."""
+        first = np.where(allowed, self.due[..., 0], np.inf).min(axis=0)
+        absent = first[..., None] > np.arange(self.due.shape[-1])
+        return np.einsum("im,mjt->ijt", self.instance["bill_of_materials"], absent) > 0
+
     def cut(self, solved: Outcome, allowed: np.ndarray) -> Cut:
         """What an LP's prices for material say about every other selection."""
         assert solved.duals is not None and solved.value is not None
@@ -149,6 +156,15 @@ class Supply:
         x[self.workers] = self.instance["initial_workers"][:, None]
         ship = np.zeros(self.instance.shape("product", "plant", "market", "period"))
         return self.plan(x, ship.sum(axis=2), ship)
+
+
+def judged(job: Job, plan: Plan | None) -> Point | None:
+    """The plan with its objectives, unless the solver's rounding has left it infeasible."""
+    if plan is None or not (verdict := job.evaluate(plan)).feasible:
+        return None
+    values = verdict.objectives
+    losses = {o.name: o.loss(values[o.name]) for o in job.instance.schema.objectives}
+    return Point(plan, values, losses)
 
 
 def _swept(values: np.ndarray) -> np.ndarray:

@@ -16,6 +16,8 @@ from scplan_core.models.aggregate_planning.fast.selections import SLACK
 from scplan_core.models.aggregate_planning.schema import SCHEMA
 
 CORES = 2
+SHARE_A_STEP = 0.25
+"""A hard step waits for its proof until the rest of the front has been seen."""
 STEP = SCHEMA.objective("reliability").step
 
 
@@ -34,7 +36,7 @@ def on_both_cores(tasks: Iterable[Callable[[], Any]]) -> list[Any]:
 class Walk:
     """Steps are taken in rounds, and see only earlier rounds, so that timing changes no result.
 
-    `points` must start with a plan of no risk.
+    `points` must hold a plan of no risk. `bound` is a lower bound on the cost of any plan.
     """
 
     def __init__(self, job: Job, points: Sequence[Point]) -> None:
@@ -42,18 +44,22 @@ class Walk:
         self.points = list(points)
         self.steps: list[Step] = []
         self.cuts: list[Cut] = []
+        self.bound: float | None = None
 
-    @property
-    def bound(self) -> float | None:
-        """A lower bound on the cost of any plan; the first step is the one with no limit."""
-        return self.steps[0].bound
+    def take(self, limits: Sequence[float], budget: Budget, share: float = 1.0) -> list[Step]:
+        """A round of steps, each of which may use this share of the time left when it starts."""
 
-    def take(self, limits: Sequence[float], budget: Budget) -> list[Step]:
+        def run(step: Step) -> None:
+            step.run(self.cuts, budget.share(share))
+
         steps = [Step(self.job, self.whole, e, self._best(e), self._basis(e)) for e in limits]
-        on_both_cores([partial(step.run, self.cuts, budget) for step in steps])
-        self.steps += steps
-        self.points += [step.best for step in steps]
-        self.cuts += [cut for step in steps for cut in step.cuts]
+        on_both_cores(partial(run, step) for step in steps)
+        for step in steps:
+            self.steps.append(step)
+            self.points.append(step.best)
+            self.cuts += step.cuts
+            if step.limit == np.inf and step.bound is not None:
+                self.bound = max(self.bound or 0.0, step.bound)
         return steps
 
     def _best(self, limit: float) -> Point:
@@ -74,14 +80,20 @@ class Walk:
 
     def front(self, spread: int, budget: Budget) -> bool:
         """Both ends, `spread` even levels, then all that lies between. Returns whether proven."""
-        cheapest, _ = self.take([np.inf, 0.0], budget)
+        cheapest, _ = self.take([np.inf, 0.0], budget, SHARE_A_STEP)
         levels = np.linspace(cheapest.best.objectives["reliability"], 1, spread)[1:-1]
         if risk_of(cheapest.best) >= STEP:
             for part in (levels[1::2], levels[::2]):
-                self.take(_from_the_middle(-np.log(part)), budget)
-        while (limits := self._open_limits()) and not budget.expired:
-            self.take(limits, budget)
-        return not limits and all(step.proven for step in self.steps)
+                self.take(_from_the_middle(-np.log(part)), budget, SHARE_A_STEP)
+        while not budget.expired:
+            if limits := self._open_limits():
+                self.take(limits, budget, SHARE_A_STEP)
+            elif limits := [step.limit for step in self.steps if step.cut_short]:
+                self.steps = [step for step in self.steps if not step.cut_short]
+                self.take(limits, budget)
+            else:
+                break
+        return not self._open_limits() and all(step.proven for step in self.steps)
 
     def _open_limits(self) -> list[float]:
         """The limits just below the plans found that no step has yet covered."""
