@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 
 from scplan_core.errors import InputError, SolverError
 from scplan_core.files.atomic import replacing, require_writable
@@ -19,7 +20,7 @@ from scplan_core.job import Job, Solution
 from scplan_core.models import get_model
 from scplan_core.solving import make_job
 
-SUFFIXES = (".lp", ".mps")
+FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 
 
 def export(
@@ -32,7 +33,7 @@ def export(
     `options` are those of `solve`, such as `reading` and `weights`.
     """
     path = Path(path)
-    if path.suffix.lower() not in SUFFIXES:
+    if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path}: a model is written as .lp or .mps")
     require_writable(path)
     job = make_job(instance, goal, **options)
@@ -41,8 +42,8 @@ def export(
     for variable in model.component_data_objects(pyo.Var):
         if variable.is_binary():  # GLPK warns about a binary that also has bounds
             variable.domain, variable.bounds = pyo.Integers, variable.bounds
-    file_format = path.suffix.lower()[1:]
-    extra = {"skip_objective_sense": True} if file_format == "mps" else {}
+    file_format = FORMATS[path.suffix.lower()]
+    extra = {"skip_objective_sense": True} if file_format == ProblemFormat.mps else {}
     with replacing(path) as draft:
         model.write(str(draft), format=file_format, io_options={"labeler": _SafeNames(), **extra})
 

@@ -112,9 +112,9 @@ def _unproven(kind: str, names: Sequence[str], findings: Sequence[Finding]) -> l
     return warnings
 
 
-def compromise(job: Job, oracle: Oracle) -> Solution:
-    """Find the extremes, then the best plan for `lp-1`, `lp-inf` or `max-min`."""
-    extremes = find_extremes(job, oracle)
+def compromise(job: Job, oracle: Oracle, share: float = 0.5) -> Solution:
+    """Find the extremes in this share of the time, then the best plan for the job's goal."""
+    extremes = find_extremes(job, oracle, share)
     if isinstance(extremes, Solution):
         return extremes
     found = ask(job, oracle, extremes.task(job), job.budget, extremes.points)

@@ -73,7 +73,7 @@ def _solve(
 ) -> Outcome:
     if budget.expired:
         return Outcome("time_limit")
-    highs = _loaded(program)
+    highs = loaded(program)
     is_milp = bool(program.integer.any())
     if start is not None and is_milp:
         known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
@@ -104,7 +104,8 @@ def _solve(
     return _outcome(highs, _STOPS.get(status, "other"), is_milp)
 
 
-def _loaded(program: Program) -> Any:
+def loaded(program: Program) -> Any:
+    """A silent HiGHS object that holds the programme, for a caller that solves it many times."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     matrix = program.matrix

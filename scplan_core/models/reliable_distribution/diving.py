@@ -11,7 +11,7 @@ from scplan_core.budget import Budget
 from scplan_core.instance import Instance
 from scplan_core.models.reliable_distribution.cutsets import TRACE, CutSets
 from scplan_core.models.reliable_distribution.evaluate import STAGES, load
-from scplan_core.solvers.highs import _loaded
+from scplan_core.solvers.highs import loaded
 from scplan_core.solvers.program import Outcome, Program
 
 Columns = Mapping[str, np.ndarray]
@@ -40,7 +40,7 @@ class Relaxation:
         self.value = -np.inf
         self.best: np.ndarray | None = None
         self.best_value = np.inf
-        self._highs = _loaded(program.relaxed())
+        self._highs = loaded(program.relaxed())
         self._highs.setOptionValue("threads", 1)
         if len(self.x) > LARGE:  # the simplex method starts slowly on the LP-metric's dense rows
             self._highs.setOptionValue("solver", "ipm")
