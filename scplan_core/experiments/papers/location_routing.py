@@ -153,13 +153,13 @@ def _model_claims(formulations: pd.DataFrame) -> Iterator[Claim]:
     best = solve(instance, gap=0, time_limit=None).objectives or {}
     meant, in_our_copy = (_milp_value(instance, y_for_yn) for y_for_yn in (False, True))
     yield Claim.statement(
-        "The linear model has the optimum of the nonlinear one, with yn in (34) and (35)",
+        "The MILP has the nonlinear model's optimum, with yn in (34) and (35)",
         "Section 2",
         np.isclose(meant, best["cost"], rtol=1e-6),
         f"On a 2 by 4 instance the MILP gives {meant:,.2f}, and (18) {best['cost']:,.2f}.",
     )
     yield Claim.statement(
-        "So it has with y in (34) and (35), as they read in our copy",
+        "The MILP has the nonlinear model's optimum, with y in (34) and (35) as in our copy",
         "(34), (35)",
         np.isclose(in_our_copy, best["cost"], rtol=1e-6),
         f"Stock is then free, and the MILP gives {in_our_copy:,.2f}. Our copy may be at fault.",
@@ -171,9 +171,10 @@ def _model_claims(formulations: pd.DataFrame) -> Iterator[Claim]:
         "(31) to (33) make yx the product of x and y",
         "(30) to (33)",
         allowed == [(x, y, x * y) for x, y in product((0, 1), repeat=2)],
-        f"Exact, but weak: the LP bound is {bound['as published']:.0%} of the optimum. It is "
+        f"The model's LP bound is {bound['as published']:.0%} of the optimum. It is "
+        f"{bound['tight x·y']:.0%} with (32) split in two, "
         f"{bound['one depot each']:.0%} with one depot for each customer, and "
-        f"{bound['one depot each, all tight']:.0%} with y ≤ x in place of yx and tight forms too.",
+        f"{bound['one depot each, all tight']:.0%} with that, y ≤ x for yx, and tight forms.",
     )
 
 
@@ -201,10 +202,10 @@ def _multiple_claims() -> Iterator[Claim]:
     rounded_up = np.ceil(np.sqrt(ratio / loads)).astype(int)
     missed = np.where(multiples >= rounded_up, costs, np.inf).min(axis=0) > least + 1e-6
     yield Claim.statement(
-        "So it does with the brackets as ceilings, as they read in our copy",
+        "(38) gives the best multiple, with its brackets as ceilings as in our copy",
         "(37), (38)",
         not missed.any(),
-        f"It misses for {missed.mean():.0%} of those loads. The text says integer part.",
+        f"It misses {missed.mean():.0%} of the loads 10 to 375. The text says integer part.",
     )
 
 
