@@ -175,9 +175,9 @@ def _of_the_model(mill: Result) -> list[Claim]:
     return [
         Claim.statement(
             "What the mill's plan makes is delivered",
-            "constraint (8), Table 5",
+            "constraint (8)",
             waste < 1e-3,
-            f"(8) is an inequality, and the plan discards {waste:,.0f} of its {made:,.0f} tonnes.",
+            f"It is an inequality, and the plan discards {waste:,.0f} of its {made:,.0f} tonnes.",
         ),
         Claim.statement(
             "The cost risk is how far the cost can rise above its likely value",
@@ -197,7 +197,7 @@ def _of_the_model(mill: Result) -> list[Claim]:
             "Tables 3 and 4 agree on the high price of new material in period 2",
             "Tables 3 and 4",
             len(fitting) == 1,
-            f"Our copy shows 55 and has lost a digit. Of 550 to 559, Table 4 fits {_listed(fitting)}.",
+            f"Our copy shows 55, a digit short. Of 550 to 559, Table 4 fits {_listed(fitting)}.",
         ),
     ]
 
