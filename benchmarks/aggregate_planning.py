@@ -53,7 +53,7 @@ def exact() -> list[dict[str, Any]]:
 
 def large() -> list[dict[str, Any]]:
     """Fronts too large to prove, beside one of the paper's algorithms; and very short limits."""
-    rows = [run(10), run(10, "printed"), run(10, method="nsga2")]
+    rows = [run(7, time_limit=20), run(10), run(10, "printed"), run(10, method="nsga2")]
     return rows + [run(12, time_limit=seconds) for seconds in (3, 10)]
 
 

@@ -13,6 +13,7 @@ from support import EXPECTED, READINGS, case, exactly
 
 import scplan_core as sc
 from scplan_core.errors import InputError
+from scplan_core.goals.front import non_dominated
 from scplan_core.models.aggregate_planning.fast import cuts, selections, walk
 from scplan_core.models.aggregate_planning.fast.exact import Whole
 from scplan_core.models.aggregate_planning.fast.spread import Spread
@@ -128,13 +129,15 @@ def test_the_spread_comes_close_to_the_exact_front(reading):
 
 
 def test_a_narrow_front_still_gets_its_plans_and_its_bound():
-    name = "aggregate-planning-printed-ranges"
-    job = make_job(case(name), time_limit=None)
+    instance = generated(3, 2, 3, 4, 12, 12, variant="printed")
+    job = make_job(instance, time_limit=None)
     spread = Spread(job)
     spread.front(11, job.budget)
-    exact = np.array(EXPECTED[name]["paper"]["front"])
-    assert exact[0, 0] * 0.99 <= spread.bound <= exact[0, 0]
-    assert {0.9603, 1} <= {round(point.objectives["reliability"], 4) for point in spread.points}
+    least = sc.solve(instance, "cost", time_limit=None)
+    plans = non_dominated(spread.points, *instance.schema.objectives)
+    assert len(plans) >= 10
+    assert plans[-1].objectives["cost"] < 1.005 * least.value
+    assert 0.99 * least.value <= spread.bound <= least.value
 
 
 def test_steps_that_were_cut_short_are_taken_again(monkeypatch):

@@ -109,10 +109,10 @@ class Step:
         if 0 < len(choices) <= MOST_PLANTS_CODED and listable:
             left = self._screen(coded(choices), cuts, budget)
             if left and not self.proven and not budget.expired:
-                self._settle(np.all(left, axis=0), np.any(left, axis=0), budget)
+                self._settle(np.all(left, axis=0), np.any(left, axis=0), budget, LEAN)
         else:
             perhaps = risks(instance) <= self.limit + SLACK
-            self._settle(np.zeros_like(perhaps), perhaps, budget)
+            self._settle(np.zeros_like(perhaps), perhaps, budget, {})
 
     def _screen(self, codes: np.ndarray, cuts: Sequence[Cut], budget: Budget) -> list[np.ndarray]:
         """The selections whose LP beats the best plan, unless that is proven on the way."""
@@ -149,7 +149,9 @@ class Step:
         own = zip(left, self.cuts)
         return [allowed for allowed, cut in own if cut.bound(allowed) < self.cost]
 
-    def _settle(self, surely: np.ndarray, perhaps: np.ndarray, budget: Budget) -> None:
+    def _settle(
+        self, surely: np.ndarray, perhaps: np.ndarray, budget: Budget, options: dict
+    ) -> None:
         whole = self.whole
         program = whole.choosing(self.limit, surely, perhaps)
         start = None
@@ -157,7 +159,7 @@ class Step:
             start = np.full(len(program.cost), np.nan)
             start[whole.workers] = self.best.plan["workers"]
             start[whole.selected] = np.maximum(self.best.plan["selected"], surely)
-        outcome = solve_program(program, budget, start=start, options=LEAN)
+        outcome = solve_program(program, budget, start=start, options=options)
         if (x := outcome.x) is not None:
             x[whole.purchase] *= np.round(x[whole.selected])[..., None]  # the solver's dust
             self._offer(x)
