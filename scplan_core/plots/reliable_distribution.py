@@ -56,7 +56,7 @@ def plot_flows(instance: Instance, plan: Plan | Result, *, ax: Axes | None = Non
             ax.add_collection(LineCollection(lines, colors=colour, linewidths=widths, alpha=0.75))
         keys.append(Line2D([], [], color=colour, lw=4, alpha=0.75, label=plain(mode)))
     ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=min(len(keys), 4))
-    totals = sum(units.sum(axis=(1, 2)) for units in stages)
+    totals = np.sum([units.sum(axis=(1, 2)) for units in stages], axis=0)
     carried = ", ".join(f"{mode} {units:,.0f}" for mode, units in zip(modes, totals))
     describe(ax, f"Flows from plants through DCs to customers. Units by mode: {carried}.")
     return ax
@@ -107,7 +107,8 @@ def plot_chromosomes(
 def picture(result: Result) -> Figure:
     """The flows by mode, above the plan through time and its costs."""
     figure = plt.figure(figsize=(7.2, 6.6))
-    above, below = figure.subfigures(2)
+    halves = figure.add_gridspec(2)
+    above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     timeline, costs = below.subplots(1, 2, width_ratios=[3, 2])
     plot_flows(result.instance, result, ax=above.subplots())
     plot_timeline(result.instance, result, ax=timeline)

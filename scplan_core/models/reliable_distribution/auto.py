@@ -18,10 +18,9 @@ import numpy as np
 from scplan_core.budget import Budget
 from scplan_core.errors import OutOfTime
 from scplan_core.goals import pursue
-from scplan_core.goals.compromise import find_extremes, report
+from scplan_core.goals.compromise import compromise
 from scplan_core.goals.oracles import FormulationOracle, MatrixOracle
-from scplan_core.goals.single import break_tie
-from scplan_core.goals.task import Answer, Oracle, Task, ask
+from scplan_core.goals.task import Answer, Oracle, Task
 from scplan_core.job import Job, Solution
 from scplan_core.models.definition import Method, formulation_of
 from scplan_core.models.reliable_distribution.branching import branch
@@ -153,13 +152,9 @@ def oracle_for(job: Job) -> Oracle:
 def solve_auto(job: Job) -> Solution:
     """As `goals.pursue`, but an LP-metric's ideals get less time, as they are far easier."""
     oracle = oracle_for(job)
-    if not job.goal.startswith("lp-"):
-        return pursue(job, oracle)
-    extremes = find_extremes(job, oracle, IDEALS_SHARE)
-    if isinstance(extremes, Solution):
-        return extremes
-    found = ask(job, oracle, extremes.task(job), job.budget, extremes.points)
-    return report(job, extremes, break_tie(job, oracle, found, extremes.ideal, job.budget))
+    if job.goal.startswith("lp-"):
+        return compromise(job, oracle, IDEALS_SHARE)
+    return pursue(job, oracle)
 
 
 AUTO = Method(solve_auto)

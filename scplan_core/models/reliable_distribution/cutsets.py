@@ -12,6 +12,7 @@ lanes are counted in trips, and it often fails for a plan in fractions of trucks
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -35,7 +36,9 @@ class CutSets:
         self.demand = np.append(np.zeros(dc.size), volume * demand)
         trucks_in, trucks_out = (columns[f"{s}_trips"][:, None] for s in ("inbound", "outbound"))
         carried = volume[..., None]
-        arcs = [  # column, tail, head, the column of its trips, volume of a unit
+        arcs: list[
+            tuple[Any, ...]
+        ] = [  # column, tail, head, the column of its trips, volume of a unit
             (columns["inbound"], NONE, dc[:, None], trucks_in, carried),
             (columns["outbound"], dc[:, :, None], order[:, None], trucks_out, carried),
             (columns["stock"][..., :-1], dc[..., :-1], dc[..., 1:], NONE, volume),

@@ -45,7 +45,7 @@ def _of_the_model() -> list[Claim]:
             "Reliability is gained by the choice of transport, not by moving more goods",
             "objective (2)",
             left < 1e-3,
-            f"(2) counts units. On our first size, the compromise ends with {left:,.0f} spare "
+            f"It counts units. On our first size, the compromise ends with {left:,.0f} spare "
             f"units on a demand of {ordered:,.0f}.",
         ),
         Claim.statement(
@@ -88,10 +88,10 @@ def _of_tables_1_and_3() -> list[Claim]:
         ),
         Claim.statement("RGA's tuned rates obey (22)", "Table 3", not over["rga"]),
         Claim.statement(
-            "GA's tuned rates can be shares of a generation, as in (22)",
+            "GA's tuned rates are valid as probabilities",
             "Table 3",
-            not over["ga"],
-            f"In {over['ga']} rows they sum to more than 1, so we take them as probabilities.",
+            settings[["ga_crossover", "ga_mutation"]].stack().between(0, 1).all(),
+            f"In {over['ga']} rows they sum to more than 1, so they cannot be shares, like RGA's.",
         ),
     ]
 
