@@ -1,7 +1,7 @@
 """The routing literature's benchmark files, as location-routing instances without stock costs."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,10 @@ MOST_PLACES = math.isqrt(MOST_ENTRIES)
 NO_STOCK = {"periods_per_year": 1} | dict.fromkeys(
     ("depot_capacity", "order_cost", "holding_cost", "purchase_cost"), 0
 )
-ROUNDINGS = {"EUC_2D": lambda distance: np.floor(distance + 0.5), "CEIL_2D": np.ceil}
+ROUNDINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "EUC_2D": lambda distance: np.floor(distance + 0.5),
+    "CEIL_2D": np.ceil,
+}
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
     "LOWER_DIAG_ROW": (np.tril_indices, 0),

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from scplan_core.errors import OutOfTime
-from scplan_core.job import Job, Solution
+from scplan_core.job import Job, Solution, Status
 from scplan_core.models.definition import Method
 from scplan_core.models.location_routing.costs import Route, plan_from_routes
 from scplan_core.models.location_routing.heuristic.construction import first_plan
@@ -76,7 +76,7 @@ def solve_auto(job: Job) -> Solution:
 def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) -> Solution:
     budget, settings = job.budget, job.settings
     table = _route_table(job, network, spread)
-    if table and network.depots * 3**network.customers <= MOST_SUBSET_STEPS:
+    if table and _suits_subsets(network):
         with suppress(OutOfTime):
             routes = solve_by_subsets(network, table, budget.share(0.8), spread)
             if routes is None:
@@ -112,8 +112,14 @@ def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) 
     return replace(solution, history=_records(job, race))
 
 
+def _suits_subsets(network: Network) -> bool:
+    return network.depots * 3**network.customers <= MOST_SUBSET_STEPS
+
+
 def _route_table(job: Job, network: Network, spread: Callable[..., Any]) -> RouteTable | None:
     """Every route, unless that would take too much of the memory or of the time."""
+    if network.depots * network.customers > MOST_LINKS and not _suits_subsets(network):
+        return None
     in_time = BYTES_A_SECOND * max(job.budget.seconds_left, 0.1)
     if levels := fitting_sets(network, min(job.settings.memory * 1e9 * TABLE_SHARE, in_time)):
         with suppress(OutOfTime):
@@ -128,7 +134,7 @@ def _solution(job: Job, routes: Sequence[Route], bound: float, details: dict[str
     warnings = []
     if job.solver != "highs" and details["algorithm"] != "subsets":
         warnings.append(f"method auto ran on HiGHS; method milp is the one that uses {job.solver}")
-    status: Any = "optimal" if job.budget.proves(cost, bound) else "feasible"
+    status: Status = "optimal" if job.budget.proves(cost, bound) else "feasible"
     return Solution(status, plan, cost, bound, warnings=warnings, details=details)
 
 

@@ -6,9 +6,11 @@ on its load gets one vehicle that reloads, with that limit as its shift. And a m
 the depots' true costs.
 """
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from threading import Event
 
 import numpy as np
@@ -19,7 +21,9 @@ from scplan_core.budget import Budget
 from scplan_core.models.location_routing.costs import ROUNDING, Route
 from scplan_core.models.location_routing.network import Network
 
-NEAR, FAR, PERTURBED = 13, 5, (4, 26)
+NEAR, FAR = 13, 5
+PERTURBED = (4, 26)
+"""The fewest and the most customers that an iteration takes out and puts back."""
 # PyVRP counts in whole numbers: a typical leg costs LEG, and nothing may overflow.
 LEG, DEAREST_LEG, DEAREST_UNIT = 1e8, 1e13, 1e9
 LAXER, STRICTER, MUCH_STRICTER = 0.988, 1.02, 1.06
@@ -27,7 +31,7 @@ LAXER, STRICTER, MUCH_STRICTER = 0.988, 1.02, 1.06
 PATIENCE = 4
 """How many times its iterations a run may take to find any feasible plan."""
 NEAR_LIMIT = 0.9
-KEPT_WITHIN = 0.015
+KEPT_WITHIN, MOST_KEPT = 0.015, 1200
 """Plans whose driving costs at most this share more than the best give their routes to the pool."""
 
 
@@ -76,13 +80,14 @@ def anneal(
     if current.is_feasible():
         best, least = current, judge.penalised_cost(current) + extra
     seen: dict[tuple[int, ...], tuple[float, pyvrp.Route]] = {}
+    pooling = len(problem.customers) == network.customers
     iteration, progress = 0, 0.0
     while progress < 1 and not effort.halt.is_set():
         candidate = improve(current, judge, exhaustive=iteration == 0)
         temperature = LEG * heat[0] * (heat[1] / heat[0]) ** progress
         allowed = judge.penalised_cost(current) + extra + temperature * rng.exponential()
-        cost, feasible = judge.penalised_cost(candidate), candidate.is_feasible()
-        if cost + extra - least < KEPT_WITHIN * candidate.distance():
+        cost, feasible = float(judge.penalised_cost(candidate)), candidate.is_feasible()
+        if pooling and cost + extra - least < KEPT_WITHIN * candidate.distance():
             for vehicle in candidate.routes():
                 key = vehicle.distance(), *vehicle.delivery()
                 if cost + extra < seen.get(key, (math.inf,))[0] and not vehicle.has_excess_load():
@@ -110,7 +115,7 @@ def anneal(
     within = KEPT_WITHIN * best.distance()
     return problem.routes(best.routes()), [
         ((cost - least) / problem.money, route)
-        for cost, vehicle in seen.values()
+        for cost, vehicle in heapq.nsmallest(MOST_KEPT, seen.values(), key=itemgetter(0))
         if cost - least < within
         for route in problem.routes([vehicle])
     ]
@@ -130,9 +135,13 @@ class _Problem:
         if network.fewest_routes == 1:
             self.capacity = int(amounts.sum())
         legs = self._legs()
-        self.money = LEG / _typical_leg(legs)
-        a_route = np.median([network.route_cost(*route) for route in region.routes]) * self.money
-        a_customer = 6 * LEG + 0.3 * a_route
+        a_route = float(np.median([network.route_cost(*route) for route in region.routes]))
+        a_leg = _typical_leg(legs)
+        if a_route:  # customers who share an address would make the typical leg absurd
+            a_leg = min(max(a_leg, a_route / 1000), a_route * len(region.routes) / len(amounts))
+        self.money = LEG / a_leg
+        # An overload by one customer first costs a few legs and a part of a route.
+        a_customer = 6 * LEG + 0.3 * a_route * self.money
         self.first_penalty = min(a_customer / max(amounts.mean(), 1), DEAREST_UNIT)
         self.corrections: dict[tuple[int, ...], float] = {}
 

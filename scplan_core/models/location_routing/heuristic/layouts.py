@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -22,7 +23,7 @@ Layout = tuple[tuple[int, float], ...]
 That is its maximum load, or a lower load up to which it has room to keep its order multiple.
 """
 
-MOST_ADDED, MOST_SWAPPED, MOST_QUESTIONED = 8, 6, 30
+MOST_ADDED, MOST_SWAPPED, MOST_MERGED, MOST_QUESTIONED = 8, 6, 5, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,8 @@ class Estimator:
 
     def greedy(self, budget: Budget) -> Layout:
         """Open the depot that saves most, while one saves anything or more room is needed."""
-        network, opened = self.network, []
+        network = self.network
+        opened: list[int] = []
         paid, opening = self._with_purchases.max(axis=0), network.instance["opening_cost"]
         while len(opened) < network.depots:
             if not (opened and budget.expired):
@@ -93,7 +95,7 @@ class Estimator:
         return _unlimited(network, opened)
 
     def neighbours(self, layout: Layout) -> list[Layout]:
-        """The likelier layouts that open, close or swap a depot, or move one limit."""
+        """The likelier layouts that open, close, swap or merge depots, or move one limit."""
         network, estimate = self.network, self(layout)
         if estimate is None:
             return []
@@ -103,15 +105,24 @@ class Estimator:
         savings = np.maximum(costs[depots].min(axis=0) - costs[closed], 0).sum(axis=1)
         added = closed[np.argsort(opening[closed] - savings)[:MOST_ADDED]]
         found = [layout + _unlimited(network, [depot]) for depot in added]
-        for place in np.argsort(estimate.loads, kind="stable")[:MOST_QUESTIONED]:
-            depot, limit = layout[place]
-            rest = layout[:place] + layout[place + 1 :]
-            instead = opening[closed] + costs[np.ix_(closed, estimate.homes == place)].sum(axis=1)
-            swapped = closed[np.argsort(instead)[:MOST_SWAPPED]]
-            found += [rest, *(rest + _unlimited(network, [other]) for other in swapped)]
+
+        def replaced(places: Sequence[int], most: int) -> list[Layout]:
+            """With one closed depot, roomy enough, in the place of some open ones."""
+            rest = tuple(entry for place, entry in enumerate(layout) if place not in places)
+            room = network.max_load[closed] + sum(network.max_load[depot] for depot, _ in rest)
+            roomy = closed[room * ROUNDING >= self.weights.sum()]
+            instead = opening[roomy] + costs[np.ix_(roomy, np.isin(estimate.homes, places))].sum(1)
+            return [rest + _unlimited(network, [j]) for j in roomy[np.argsort(instead)[:most]]]
+
+        questioned = np.argsort(estimate.loads, kind="stable")[:MOST_QUESTIONED].tolist()
+        for pair in combinations(questioned[:MOST_MERGED], 2):
+            found += replaced(pair, 2)
+        for place in questioned:
+            (depot, limit), rest = layout[place], layout[:place] + layout[place + 1 :]
             below = _jumps(network, depot, 0, estimate.loads[place] - network.load_step / 2)
             pressed = estimate.loads[place] + network.capacity > limit
             above = _limit(network, depot, limit + network.load_step) if pressed else limit
+            found += [rest, *replaced([place], MOST_SWAPPED)]
             found += [(*rest, (depot, other)) for other in (*below[-1:], above)]
         found += [_unlimited(network, [depot for depot, _ in other]) for other in found]
         distinct = dict.fromkeys(tuple(sorted(other)) for other in found)

@@ -153,9 +153,8 @@ def _split(relaxation: Relaxation, case: Case, mixture: Mixture, room: float) ->
     depots, masks = case.routes // sets, relaxation.table.masks[case.routes % sets]
     shared = np.minimum(served, served.sum(axis=0) - served)
     if shared.max() > WHOLE:
-        depot, customer = np.unravel_index(
-            np.argmax(shared * (network.demand + 1e-9)), shared.shape
-        )
+        weighty = int(np.argmax(shared * (network.demand + 1e-9)))
+        depot, customer = divmod(weighty, network.customers)
         visits, here = masks >> customer & 1 == 1, depots == depot
         return [replace(case, routes=case.routes[~(visits & barred)]) for barred in (here, ~here)]
     together = members.T @ (members * mixture.shares[:, None])

@@ -52,7 +52,7 @@ def fitting_sets(network: Network, most_bytes: float) -> list[Level] | None:
             loads[:end] + amount <= network.capacity * ROUNDING
             for end, amount in zip(ends, network.demand)
         ]
-        counts = [np.count_nonzero(fit) for fit in fits]
+        counts = [int(fit.sum()) for fit in fits]
         if not any(counts):
             return levels
         sizes = [*(len(known.masks) for known in levels), sum(counts)]
