@@ -64,15 +64,18 @@ class ClaimsTable:
             sides = ("left", "right", "right", "left")
             return f"<tr>{''.join(cell(tag, html, side) for html, side in zip(cells, sides))}</tr>"
 
+        def below(html: str) -> str:
+            return f'<div style="font-size:0.85em;opacity:0.8">{html}</div>'
+
         rows = []
         for claim in self.claims:
             printed, ours, tolerance = _figures(claim)
-            small = escape(f"{claim.where}. {claim.note}".strip())
+            aside = escape(f"{claim.where[:1].upper()}{claim.where[1:]}. {claim.note}".strip())
             rows.append(
                 row(
                     "td",
-                    f"{escape(claim.claim)}<br><small>{small}</small>",
-                    printed + (f"<br><small>±{tolerance}</small>" if tolerance else ""),
+                    escape(claim.claim) + below(aside),
+                    printed + (below(f"±{tolerance}") if tolerance else ""),
                     ours,
                     f"{MARKS[claim.verdict]}&nbsp;{claim.verdict}",
                 )
@@ -96,8 +99,10 @@ def _figures(claim: Claim) -> tuple[str, str, str]:
         while digits < 10 and abs(claim.computed) > claim.tolerance * 10 ** (digits - 1):
             digits += 1
     tolerance = _shown(claim.tolerance, 2) if claim.tolerance else ""
+    # A figure copied from the paper keeps all its digits; one worked out from others does not.
+    copied = claim.printed is not None and float(f"{claim.printed:.10g}") == claim.printed
     return (
-        _shown(claim.printed, 7 if digits < 7 else digits),
+        _shown(claim.printed, 10 if copied else digits),
         _shown(claim.computed, digits),
         tolerance,
     )
