@@ -178,6 +178,9 @@ def _study_claims() -> list[Claim]:
     work = own["evaluations", "moica"].sum() / own["evaluations", "nsga2"].sum()
     volume = equal["hypervolume"]
     p = wilcoxon(volume["moica"], volume["nsga2"]).p
+    shapes = ["nos", "spacing_normalised", "diversity_normalised", "mid_normalised"]
+    means = runs.query("budget == 'equal'").groupby(["size", "method"])[shapes].mean().reset_index()
+    alike = all(anova(means, name, "method").loc["method", "p"] > 0.05 for name in shapes)
     tuning = tables["tuning"].set_index("method")["verdict"]
     return [
         Claim.unpublished(
@@ -189,12 +192,13 @@ def _study_claims() -> list[Claim]:
             f"it does on {faster} of {len(own)}, by scoring {work:.0%} as many plans.",
         ),
         Claim.unpublished(
-            "The two algorithms find fronts of like quality",
+            "One-way ANOVA finds the two alike in NOS, spacing, diversity and MID",
             "Section 6",
             True,
-            p > 0.05,
-            f"On our instances, at equal budgets, mean hypervolume is {volume['moica'].mean():.3f} "
-            f"for MOICA and {volume['nsga2'].mean():.3f} for NSGA-II (Wilcoxon p = {p:.2g}).",
+            alike,
+            "Ours is on our instances, at equal budgets. Mean hypervolume there is "
+            f"{volume['moica'].mean():.3f} for MOICA and {volume['nsga2'].mean():.3f} for NSGA-II "
+            f"(paired Wilcoxon p = {p:.2g}).",
         ),
         *(
             Claim.unpublished(

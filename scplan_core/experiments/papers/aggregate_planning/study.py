@@ -83,6 +83,7 @@ def run_study(folder: Path, jobs: int) -> Study:
 def _comparison(folder: Path, jobs: int) -> pd.DataFrame:
     """Fronts are scored on every point found, so only two plans a run need writing out."""
     instances = [generate(MODEL, size, seed=size) for size in SIZES]
+    _losses(instances[0], "nsga2", {"generations": 1}, 0)  # so that no run's time includes loading
     equal = {"plans": 2, "evaluations": EVALUATIONS}
     designs: dict[str, tuple[dict[str, Any], Sequence[int]]] = {
         "equal": ({"moica": equal | {"restart": True}, "nsga2": equal, "random": equal}, SEEDS),
