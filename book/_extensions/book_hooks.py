@@ -1,10 +1,12 @@
 """Sphinx hooks: launch buttons, alt text, and labs as handouts without their solutions."""
 
+from pathlib import Path
 from typing import Any
 
 import nbformat
 from myst_nb.core.render import NbElementRenderer
 
+LABS = "notebooks/labs/"
 _render_image = NbElementRenderer.render_image
 
 
@@ -22,16 +24,32 @@ def configure_theme(app: Any, config: Any) -> None:
         }
 
 
-def hide_solutions(app: Any, page: str, source: list[str]) -> None:
-    """Show a lab as nbgrader would release it. `_sources` gets the same text, for download."""
-    if not page.startswith("notebooks/labs/") or not source[0].lstrip().startswith("{"):
-        return
+def handout(source: str) -> str:
+    """A lab as nbgrader would release it."""
     from nbgrader.preprocessors import ClearHiddenTests, ClearMarkScheme, ClearSolutions
 
-    lab = nbformat.reads(source[0], as_version=4)
+    lab = nbformat.reads(source, as_version=4)
     for step in (ClearSolutions(), ClearHiddenTests(), ClearMarkScheme()):
         lab, _ = step.preprocess(lab, {})
-    source[0] = nbformat.writes(lab)
+    return nbformat.writes(lab)
+
+
+def hide_solutions(app: Any, page: str, source: list[str]) -> None:
+    if page.startswith(LABS) and source[0].lstrip().startswith("{"):
+        source[0] = handout(source[0])
+
+
+def hide_solutions_in_downloads(app: Any, error: Exception | None) -> None:
+    """Sphinx copies each page's file into `_sources` as it is on disk."""
+    for download in Path(app.outdir, "_sources", LABS).glob("*.ipynb"):
+        download.write_text(handout(download.read_text(encoding="utf-8")), encoding="utf-8")
+
+
+def hide_launch_buttons(app: Any, page: str, template: str, context: Any, tree: Any) -> None:
+    """Colab and Binder would open a lab from the repository, solutions and all."""
+    if page.startswith(LABS):
+        buttons = context.get("header_buttons", [])
+        buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
 
 
 def render_image_with_alt(renderer: Any, data: Any) -> list[Any]:
@@ -46,4 +64,6 @@ def setup(app: Any) -> dict[str, bool]:
     NbElementRenderer.render_image = render_image_with_alt
     app.connect("config-inited", configure_theme)
     app.connect("source-read", hide_solutions)
+    app.connect("html-page-context", hide_launch_buttons, priority=900)
+    app.connect("build-finished", hide_solutions_in_downloads)
     return {"parallel_read_safe": True}
