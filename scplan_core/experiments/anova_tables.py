@@ -17,6 +17,8 @@ from scplan_core.experiments.samples import (
     sequential_squares,
 )
 
+UNTESTED = (math.nan, math.nan)
+
 
 def anova(table: pd.DataFrame, response: str, group: str, block: str | None = None) -> pd.DataFrame:
     """Whether the groups' means differ: the rows `group`, `block`, error and total.
@@ -50,15 +52,18 @@ def check_assumptions(
 
     A small p speaks against the assumption. Residuals that are all zero speak against neither.
     Two blocked groups have mirrored residuals, so their differences are tested for normality,
-    and their variances are equal by construction.
+    and their variances cannot be compared: that p is NaN.
     """
     rows = residuals(table, response, group, block)
     scale = rows["residual"].abs().max() or 1.0
     groups = [part.to_numpy() / scale for _, part in rows.groupby("group", sort=False)["residual"]]
-    pooled = groups[0] if block is not None and len(groups) == 2 else np.concatenate(groups)
+    mirrored = block is not None and len(groups) == 2
     checks = {
-        "normality": ("Shapiro-Wilk", *_normality(pooled)),
-        "equal variance": ("Levene", *_equal_variance(groups)),
+        "normality": (
+            "Shapiro-Wilk",
+            *_normality(groups[0] if mirrored else np.concatenate(groups)),
+        ),
+        "equal variance": ("Levene", *(UNTESTED if mirrored else _equal_variance(groups))),
     }
     found = pd.DataFrame.from_dict(checks, orient="index", columns=["test", "statistic", "p"])
     return found.rename_axis("assumption")
@@ -66,14 +71,14 @@ def check_assumptions(
 
 def _normality(sample: np.ndarray) -> tuple[float, float]:
     if len(sample) < 3:
-        return math.nan, math.nan
+        return UNTESTED
     return tuple(stats.shapiro(sample)) if np.ptp(sample) else (1.0, 1.0)
 
 
 def _equal_variance(groups: list[np.ndarray]) -> tuple[float, float]:
     """Levene's test about the median: a one-way ANOVA of distances from each group's middle."""
     if max(map(len, groups)) < 3:
-        return math.nan, math.nan
+        return UNTESTED
     distances = np.concatenate([np.abs(part - np.median(part)) for part in groups]).round(13)
     labels = np.repeat(range(len(groups)), [len(part) for part in groups])
     found = anova(pd.DataFrame({"distance": distances, "group": labels}), "distance", "group")

@@ -71,6 +71,13 @@ def test_a_blocked_anova_of_two_groups_is_the_paired_t_test(seed):
     assert (found.f, found.p) == pytest.approx((paired.statistic**2, paired.pvalue))
 
 
+def test_two_blocked_groups_are_checked_by_their_differences():
+    wide, tidy = blocked(4, groups=2)
+    normality, variance = check_assumptions(tidy, "y", "method", "instance").p
+    assert normality == pytest.approx(stats.shapiro(wide[:, 0] - wide[:, 1]).pvalue)
+    assert math.isnan(variance)
+
+
 def test_more_seeds_on_the_same_instances_are_not_more_instances():
     _, tidy = blocked(1)
     repeated = pd.concat([tidy.assign(y=tidy.y + 0.5), tidy.assign(y=tidy.y - 0.5)])
@@ -149,7 +156,7 @@ def test_constant_samples_get_a_defined_answer(other, p):
     for block in (None, "instance"):
         assert anova(table, "y", "method", block).loc["method", "p"] == p
         assert compare(table, "y", "method", block).p_holm.item() == p
-        assert check_assumptions(table, "y", "method", block).p.tolist() == [1, 1]
+    assert check_assumptions(table, "y", "method").p.tolist() == [1, 1]
     assert (wilcoxon(a, b).p == 1) == (friedman(table, "y", "method", "instance").p == 1) == p
 
 
