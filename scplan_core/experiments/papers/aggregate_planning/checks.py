@@ -206,7 +206,8 @@ def _study_claims() -> list[Claim]:
                 figure,
                 True,
                 tuning[method] != "better",
-                f"Our copy lacks the levels. With our own, the confirmation is: {tuning[method]}.",
+                f"Our copy lacks the levels. The best of ours, against the paper's: "
+                f"{tuning[method]}.",
             )
             for method, label, array, figure in (
                 ("moica", "MOICA", "L27", "Figure 5"),
