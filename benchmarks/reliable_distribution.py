@@ -105,15 +105,19 @@ def effort() -> None:
 
 
 def limits() -> None:
-    """The targets as a user meets them, and the plain formulation in the same time."""
-    runs = [("cost", "paper", "auto"), ("cost", "paper", "milp")]
-    runs += [("lp-inf", "corrected", "auto"), ("lp-inf", "corrected", "milp")]
+    """The targets as a user meets them, the plain formulation beside them, and short limits."""
+    runs = [
+        (goal, reading, method, TARGETS[goal][1])
+        for goal, reading in zip(TARGETS, READINGS)
+        for method in ("auto", "milp")
+    ]
+    runs += [("cost", "paper", "auto", 2), ("front", "paper", "auto", 10)]
+    runs += [("lp-inf", "corrected", "auto", seconds) for seconds in (0.5, 5)]
     rows = []
-    for goal, reading, method in runs:
-        options = {"reading": reading, "time_limit": TARGETS[goal][1]}
-        rows.append(
-            {"goal": goal, "method": method} | options | solved(LARGEST, 7, goal, method, options)
-        )
+    for goal, reading, method, seconds in runs:
+        options = {"reading": reading, "time_limit": seconds}
+        found = solved(LARGEST, 7, goal, method, options)
+        rows.append({"goal": goal, "method": method} | options | found)
     publish("reliable_distribution_limits", pd.DataFrame(rows).drop(columns="evaluations"))
 
 
