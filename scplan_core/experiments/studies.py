@@ -1,11 +1,11 @@
 """The papers' printed tables, and our stored reruns of their studies."""
 
-import json
 import os
 import shutil
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -36,12 +36,13 @@ class Study:
     about: Mapping[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        tables = ", ".join(f"{name} ({len(table):,} rows)" for name, table in self.tables.items())
         budgets = "; ".join(
-            f"{name.replace('_', ' ')}: {json.dumps(amount, default=str)}".replace('"', "")
+            f"{name.replace('_', ' ')}: {f'{amount:,}' if isinstance(amount, Real) else amount}"
             for name, amount in self.budgets.items()
         )
-        text = f"Tables: {tables}. Budgets: {budgets or 'none'}."
+        text = f"A study with the table{'s' * (len(self.tables) > 1)} {', '.join(self.tables)}."
+        if budgets:
+            text += f" Its budgets were as follows. {budgets[0].upper()}{budgets[1:]}."
         if self.about:
             versions, hardware = self.about["versions"], self.about["hardware"]
             text += (

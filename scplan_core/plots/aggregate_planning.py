@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from scplan_core.errors import InputError
-from scplan_core.instance import Instance
 from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, plant_reliability
 from scplan_core.plan import Plan
 from scplan_core.plots.outcomes import plot_costs, plot_front
@@ -23,6 +22,7 @@ from scplan_core.plots.style import (
     STYLE,
     axes_or_new,
     describe,
+    period_axis,
     plain,
     thousands,
 )
@@ -31,7 +31,7 @@ from scplan_core.result import Result
 __all__ = ["picture", "plot_output", "plot_suppliers", "plot_workforce"]
 
 DRAWS_FRONTS = True
-MOST_TICKS, MOST_PLANTS_NAMED, MOST_ROWS_NAMED = 8, 5, 14
+MOST_PLANTS_NAMED, MOST_ROWS_NAMED = 5, 14
 
 
 def picture(result: Result, point: int | None = None) -> Figure:
@@ -54,7 +54,7 @@ def picture(result: Result, point: int | None = None) -> Figure:
 def plot_output(result: Result, point: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Units made in each period, by kind of time, against demand and the orders left open."""
     plan, ax = _plan(result, point), axes_or_new(ax)
-    periods = _period_axis(ax, result.instance)
+    periods = period_axis(ax, result.instance.sets["period"])
     below = np.zeros(len(periods))
     for kind, colour in zip(KINDS_OF_TIME, (BLUE, ORANGE, PURPLE)):
         made = plan[f"produce_{kind}"].sum(axis=(0, 1))
@@ -74,7 +74,7 @@ def plot_output(result: Result, point: int | None = None, *, ax: Axes | None = N
 def plot_workforce(result: Result, point: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Each plant's workers over time, starting from those that it has now."""
     instance, plan, ax = result.instance, _plan(result, point), axes_or_new(ax)
-    periods = _period_axis(ax, instance)
+    periods = period_axis(ax, instance.sets["period"])
     workers = np.column_stack([instance["initial_workers"], plan["workers"]])
     edges = np.append([-1.0, -0.5], periods + 0.5)
     named = len(workers) <= MOST_PLANTS_NAMED
@@ -130,15 +130,6 @@ def _plan(result: Result, point: int | None) -> Plan:
     if point not in range(len(result.front)):
         raise InputError(f"there is no point {point!r}: the front has {len(result.front)}, from 0")
     return result.front[point].plan
-
-
-def _period_axis(ax: Axes, instance: Instance) -> np.ndarray:
-    labels = [plain(label) for label in instance.sets["period"]]
-    every = -(-len(labels) // MOST_TICKS)
-    slanted: dict = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 5 else {}
-    ax.set_xticks(range(0, len(labels), every), labels[::every], **slanted)
-    ax.set_xlabel("period")
-    return np.arange(len(labels))
 
 
 def _finish(ax: Axes, highest: float) -> None:

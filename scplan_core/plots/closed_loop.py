@@ -26,6 +26,7 @@ from scplan_core.plots.style import (
     SKY,
     axes_or_new,
     describe,
+    period_axis,
     plain,
     thousands,
 )
@@ -141,18 +142,15 @@ def plot_balance(instance: Instance, plan: Plan, *, ax: Axes | None = None) -> A
             "discarded": (discarded(plan), RED),
         },
     }
-    periods = [plain(label) for label in instance.sets["period"]]
-    places, top = np.arange(len(periods)), 1.0
+    places, top = period_axis(ax, instance.sets["period"]), 1.0
     for shift, parts in sides.items():
-        below = np.zeros(len(periods))
+        below = np.zeros(len(places))
         for name, (flow, colour) in parts.items():
-            tonnes = flow.reshape(-1, len(periods)).sum(0)
+            tonnes = flow.reshape(-1, len(places)).sum(0)
             ax.bar(places + shift, tonnes, 0.38, bottom=below, color=colour, label=name)
             below = below + tonnes
         top = max(top, below.max())
-    step = -(-len(periods) // 8)
-    ax.set_xticks(places[::step], periods[::step])
-    ax.set(xlabel="period", ylabel="tonnes", ylim=(0, 1.45 * top))
+    ax.set(ylabel="tonnes", ylim=(0, 1.45 * top))
     thousands(ax)
     ax.legend(ncols=2, loc="upper left", fontsize=8, columnspacing=1, handlelength=1)
     describe(ax, "Paired stacked bars for each period: the sources of goods, and their uses.")

@@ -68,7 +68,7 @@ def plot_pairs(
         if len(rows := wide[change == sign]):
             ax.plot(rows.to_numpy().T, color=colour, **look)[0].set_label(f"{word}: {len(rows)}")
             text += f" {word.capitalize()}: {len(rows)}."
-    ax.set_xlim(-0.25, 1.7)
+    ax.set_xlim(-0.25, 1.95)
     ax.legend(loc="center right", fontsize=8, handlelength=1.2, borderaxespad=0)
     describe(ax, text)
     return ax

@@ -22,6 +22,7 @@ from scplan_core.plots.style import (
     RED,
     axes_or_new,
     describe,
+    period_axis,
     plain,
     thousands,
 )
@@ -30,7 +31,6 @@ from scplan_core.result import Result
 __all__ = ["picture", "plot_chromosomes", "plot_flows", "plot_timeline"]
 
 LAYERS = {"plants": "plant", "DCs": "dc", "customers": "customer"}
-MOST_PERIOD_LABELS = 8
 PALE_BLUE, PALE_ORANGE, PALE_GREY = "#A9D3EE", "#F7D794", "#D9D9D9"
 
 
@@ -66,18 +66,16 @@ def plot_timeline(instance: Instance, plan: Plan | Result, *, ax: Axes | None = 
     """By period: what is ordered and made, with stock above the axis and backorders below it."""
     ax = axes_or_new(ax)
     made, stock, owed = (_plan(plan)[v].sum(axis=(0, 1)) for v in ("produce", "stock", "backorder"))
-    periods = np.arange(len(made))
+    periods = period_axis(ax, instance.sets["period"])
     ax.plot(periods, instance["demand"].sum(axis=(0, 1)), "o-", color=INK, ms=4, label="ordered")
     ax.bar(periods - 0.19, made, 0.36, color=PALE_GREY, label="made")
     ax.bar(periods + 0.19, stock, 0.36, color=GREEN, label="in stock")
     ax.bar(periods + 0.19, -owed, 0.36, color=RED, label="backordered")
     ax.axhline(0, color=INK, lw=0.8)
-    step = -(-len(periods) // MOST_PERIOD_LABELS)
-    ax.set_xticks(periods[::step], map(plain, instance.labels["period"][::step]))
     ax.set_ylabel("units")
     ax.use_sticky_edges = False
     thousands(ax)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=9)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), ncols=2, fontsize=9)
     describe(
         ax,
         f"Orders, output, stock and backorders by period. Stock peaks at {stock.max():,.0f} units "

@@ -1,8 +1,10 @@
 """The one look of every picture: Okabe and Ito's colour-blind-safe palette on seaborn's ticks."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import seaborn as sns
 from cycler import cycler
 from matplotlib.axes import Axes
@@ -11,6 +13,7 @@ from matplotlib.figure import Figure
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW, GREY, INK = "#CC79A7", "#56B4E9", "#F0E442", "#8C8C8C", "#222222"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW)
+MOST_PERIODS_NAMED = 8
 
 STYLE: dict[Any, Any] = {
     **sns.axes_style("ticks"),
@@ -61,3 +64,13 @@ def thousands(ax: Axes, which: str = "y") -> None:
     """Separate the thousands on the axes named in `which`: "x", "y" or "xy"."""
     for name in which:
         getattr(ax, f"{name}axis").set_major_formatter("{x:,.10g}")
+
+
+def period_axis(ax: Axes, periods: Sequence[str]) -> np.ndarray:
+    """Name as many periods along the x axis as fit, and return the place of each."""
+    places, labels = np.arange(len(periods)), [plain(label) for label in periods]
+    every = -(-len(labels) // MOST_PERIODS_NAMED)
+    slanted: dict = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 6 else {}
+    ax.set_xticks(places[::every], labels[::every], **slanted)
+    ax.set_xlabel("period")
+    return places

@@ -9,7 +9,15 @@ from scplan_core.instance import Instance
 from scplan_core.plan import Plan
 from scplan_core.plots.network import plot_network
 from scplan_core.plots.outcomes import plot_costs
-from scplan_core.plots.style import INK, PALETTE, axes_or_new, describe, plain, thousands
+from scplan_core.plots.style import (
+    INK,
+    PALETTE,
+    axes_or_new,
+    describe,
+    period_axis,
+    plain,
+    thousands,
+)
 from scplan_core.result import Result
 
 __all__ = ["picture", "plot_flows", "plot_production"]
@@ -32,16 +40,15 @@ def plot_flows(
 def plot_production(instance: Instance, plan: Plan, *, ax: Axes | None = None) -> Axes:
     """Each plant's output by period, against demand. A gap between them is a change in stock."""
     ax = axes_or_new(ax)
-    periods = [plain(label) for label in instance.sets["period"]]
+    periods = period_axis(ax, instance.sets["period"])
     made = plan["produce"].sum(axis=1)
     named = len(made) <= len(PALETTE)
     for plant, output, below in zip(instance.sets["plant"], made, np.cumsum(made, axis=0) - made):
         ax.bar(periods, output, 0.6, bottom=below, label=plain(plant) if named else None)
     demand = instance["demand"].sum(axis=(0, 1))
     ax.plot(periods, demand, "o--", color=INK, label="demand")
-    ax.set(xlabel="period", ylabel="output (units)")
+    ax.set(ylabel="output (units)")
     ax.set_ylim(0, 1.3 * max(made.sum(axis=0).max(), demand.max(), 1))
-    ax.set_xticks(periods[:: -(-len(periods) // 8)])
     thousands(ax)
     ax.legend(ncols=3, loc="upper left", fontsize=8, columnspacing=1)
     describe(ax, "Stacked bars of each plant's output by period, with a line for demand.")
