@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from scplan_core.errors import InputError
 from scplan_core.models import BUILT_IN
 from scplan_core.plots.network import plot_network
-from scplan_core.plots.outcomes import plot_costs, plot_front
+from scplan_core.plots.outcomes import plan_of, plot_costs, plot_front
 from scplan_core.plots.style import STYLE, describe
 from scplan_core.result import Result
 
@@ -22,8 +22,7 @@ __all__ = ["describe", "plot_costs", "plot_front", "plot_network", "plot_result"
 
 def plot_result(result: Result, **options: Any) -> Figure:
     """The natural picture of a result: its model's `picture`, or else its front or its costs."""
-    if result.plan is None:
-        raise InputError(f"there is no plan to draw: the status is {result.status}")
+    plan_of(result.instance, result)  # refuses a result without a plan
     module = f"{__name__}.{result.model}"
     with plt.rc_context(STYLE):
         if result.model in BUILT_IN and find_spec(module):

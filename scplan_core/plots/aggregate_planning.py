@@ -7,10 +7,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from scplan_core.errors import InputError
 from scplan_core.models.aggregate_planning.evaluate import KINDS_OF_TIME, plant_reliability
-from scplan_core.plan import Plan
-from scplan_core.plots.outcomes import plot_costs, plot_front
+from scplan_core.plots.outcomes import plan_of, plot_costs, plot_front
 from scplan_core.plots.style import (
     BLUE,
     GREY,
@@ -53,7 +51,7 @@ def picture(result: Result, point: int | None = None) -> Figure:
 
 def plot_output(result: Result, point: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Units made in each period, by kind of time, against demand and the orders left open."""
-    plan, ax = _plan(result, point), axes_or_new(ax)
+    plan, ax = plan_of(result.instance, result, point), axes_or_new(ax)
     periods = period_axis(ax, result.instance.sets["period"])
     below = np.zeros(len(periods))
     for kind, colour in zip(KINDS_OF_TIME, (BLUE, ORANGE, PURPLE)):
@@ -73,7 +71,7 @@ def plot_output(result: Result, point: int | None = None, *, ax: Axes | None = N
 
 def plot_workforce(result: Result, point: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Each plant's workers over time, starting from those that it has now."""
-    instance, plan, ax = result.instance, _plan(result, point), axes_or_new(ax)
+    instance, plan, ax = result.instance, plan_of(result.instance, result, point), axes_or_new(ax)
     periods = period_axis(ax, instance.sets["period"])
     workers = np.column_stack([instance["initial_workers"], plan["workers"]])
     edges = np.append([-1.0, -0.5], periods + 0.5)
@@ -91,7 +89,7 @@ def plot_workforce(result: Result, point: int | None = None, *, ax: Axes | None 
 
 def plot_suppliers(result: Result, point: int | None = None, *, ax: Axes | None = None) -> Axes:
     """A grid of on-time probabilities, with those that each plant relies on filled in."""
-    instance, plan, ax = result.instance, _plan(result, point), axes_or_new(ax)
+    instance, plan, ax = result.instance, plan_of(result.instance, result, point), axes_or_new(ax)
     plants = instance.sets["plant"]
     rows = [f"{m}, {s}" for m in instance.sets["material"] for s in instance.sets["supplier"]]
     selected, chances = (
@@ -120,16 +118,6 @@ def plot_suppliers(result: Result, point: int | None = None, *, ax: Axes | None 
     ax.set_title("Suppliers relied on (blue)")
     describe(ax, "A grid of on-time probabilities, filled where a plant relies on the supplier.")
     return ax
-
-
-def _plan(result: Result, point: int | None) -> Plan:
-    if result.plan is None:
-        raise InputError(f"there is no plan to draw: the status is {result.status}")
-    if point is None:
-        return result.plan
-    if point not in range(len(result.front)):
-        raise InputError(f"there is no point {point!r}: the front has {len(result.front)}, from 0")
-    return result.front[point].plan
 
 
 def _finish(ax: Axes, highest: float) -> None:

@@ -14,7 +14,7 @@ from scplan_core.instance import Instance
 from scplan_core.models.closed_loop.evaluate import discarded
 from scplan_core.plan import Plan
 from scplan_core.plots.network import plot_network
-from scplan_core.plots.outcomes import plot_costs
+from scplan_core.plots.outcomes import plan_of, plot_costs
 from scplan_core.plots.style import (
     BLUE,
     GREEN,
@@ -37,7 +37,7 @@ __all__ = ["picture", "plot_balance", "plot_loop", "plot_memberships", "plot_tri
 
 def plot_loop(
     instance: Instance,
-    plan: Plan | None = None,
+    plan: Plan | Result | None = None,
     period: str | None = None,
     *,
     widest: float | None = None,
@@ -50,6 +50,7 @@ def plot_loop(
     if period is not None and period not in periods:
         raise InputError(unknown("period", period, periods))
     chosen = slice(None) if period is None else [periods.index(period)]
+    plan = None if plan is None else plan_of(instance, plan)
     flows = {} if plan is None else {**plan, "discard": discarded(plan)}
     tonnes = {name: flow[..., chosen].sum(-1) for name, flow in flows.items()}
     lanes = [tonnes["produce"], tonnes["deliver"]] if tonnes else None
@@ -127,9 +128,9 @@ def plot_memberships(
     return ax
 
 
-def plot_balance(instance: Instance, plan: Plan, *, ax: Axes | None = None) -> Axes:
+def plot_balance(instance: Instance, plan: Plan | Result, *, ax: Axes | None = None) -> Axes:
     """For each period, where the goods come from (left bar) and where they go (right bar)."""
-    ax = axes_or_new(ax)
+    plan, ax = plan_of(instance, plan), axes_or_new(ax)
     sides = {
         -0.2: {
             "new material": (plan["material"], GREY),
@@ -159,11 +160,10 @@ def plot_balance(instance: Instance, plan: Plan, *, ax: Axes | None = None) -> A
 
 def picture(result: Result) -> Figure:
     """The flows, above the balance over time and the memberships, or else the costs by kind."""
-    assert result.plan is not None
     mosaic: Any = [["loop", "loop"], ["balance", "goal"]]
     figure, axes = plt.subplot_mosaic(mosaic, figsize=(7.2, 6.4))
-    plot_loop(result.instance, result.plan, ax=axes["loop"])
-    plot_balance(result.instance, result.plan, ax=axes["balance"])
+    plot_loop(result.instance, result, ax=axes["loop"])
+    plot_balance(result.instance, result, ax=axes["balance"])
     if result.anti_ideal:
         plot_memberships(result, ax=axes["goal"])
     else:

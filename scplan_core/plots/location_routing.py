@@ -18,7 +18,7 @@ from scplan_core.models.location_routing.costs import (
     travel_matrix,
 )
 from scplan_core.models.location_routing.schema import COORDINATES
-from scplan_core.plan import read_plan
+from scplan_core.plots.outcomes import plan_of
 from scplan_core.plots.style import GREY, INK, PALETTE, axes_or_new, describe, plain, thousands
 from scplan_core.result import Result
 
@@ -47,7 +47,7 @@ def plot_routes(
     """
     ax = axes_or_new(ax, figsize=(6.4, 4.6))
     depots, customers = instance.shape("depot", "customer")
-    routes = [] if plan is None else routes_of(instance, _plan(instance, plan))
+    routes = [] if plan is None else routes_of(instance, plan_of(instance, plan))
     routes = [(depot, stops) for depot, stops in routes if stops]
     colour_of = _colours({depot for depot, _ in routes})
     has_map = all(name in instance for name in COORDINATES)
@@ -106,7 +106,7 @@ def plot_stock(
     A depot's capacity is dashed where it stops the depot from ordering for one period more.
     """
     ax = axes_or_new(ax)
-    read = _plan(instance, plan)
+    read = plan_of(instance, plan)
     routes = [(j, stops) for j, stops in routes_of(instance, read) if stops]
     loads, multiples = depot_loads(instance, routes), np.maximum(read["order_multiple"], 1)
     colour_of, labels = _colours({j for j, _ in routes}), instance.labels["depot"]
@@ -138,7 +138,7 @@ def plot_stock(
 def picture(result: Result) -> Figure:
     """The route map beside the stock at the open depots, or at the three busiest."""
     instance = result.instance
-    routes = routes_of(instance, _plan(instance, result))
+    routes = routes_of(instance, plan_of(instance, result))
     loads, opened = depot_loads(instance, routes), sorted({j for j, _ in routes})
     shown = sorted(sorted(opened, key=lambda j: -loads[j])[:MOST_STAIRCASES])
     figure = plt.figure(figsize=(9, 4.6))
@@ -149,12 +149,6 @@ def picture(result: Result) -> Figure:
         plot_stock(instance, result, depot=instance.labels["depot"][j], ax=ax)
         ax.set_xlabel("period" if j == shown[-1] else "")
     return figure
-
-
-def _plan(instance: Instance, plan: Result | Mapping[str, Any]) -> dict[str, Any]:
-    if isinstance(plan, Result) and plan.plan is None:
-        raise InputError(f"there is no plan to draw: the status is {plan.status}")
-    return read_plan(instance, plan.plan if isinstance(plan, Result) else plan)
 
 
 def _colours(opened: set[int]) -> dict[int, str]:

@@ -5,10 +5,26 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from scplan_core.errors import InputError
 from scplan_core.goals.front import trade_off
+from scplan_core.instance import Instance
+from scplan_core.plan import Plan, read_plan
 from scplan_core.plots.style import BLUE, GREEN, axes_or_new, describe, plain, thousands
 from scplan_core.result import Result
 from scplan_core.schema import Objective
+
+
+def plan_of(instance: Instance, given: Plan | Result, point: int | None = None) -> Plan:
+    """The plan to draw: the one given, a result's, or that at a `point` of its front."""
+    if not isinstance(given, Result):
+        return read_plan(instance, given)
+    if given.plan is None:
+        raise InputError(f"there is no plan to draw: the status is {given.status}")
+    if point is None:
+        return given.plan
+    if point not in range(len(given.front)):
+        raise InputError(f"there is no point {point!r}: the front has {len(given.front)}, from 0")
+    return given.front[point].plan
 
 
 def axis_label(objective: Objective) -> str:

@@ -10,11 +10,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from scplan_core.errors import InputError
 from scplan_core.instance import Instance
 from scplan_core.plan import Plan
 from scplan_core.plots.network import node_heights, plot_network
-from scplan_core.plots.outcomes import plot_costs
+from scplan_core.plots.outcomes import plan_of, plot_costs
 from scplan_core.plots.style import (
     GREEN,
     INK,
@@ -36,7 +35,8 @@ PALE_BLUE, PALE_ORANGE, PALE_GREY = "#A9D3EE", "#F7D794", "#D9D9D9"
 
 def plot_flows(instance: Instance, plan: Plan | Result, *, ax: Axes | None = None) -> Axes:
     """The units on each lane over all products and periods, with a colour for each mode."""
-    stages = [_plan(plan)[stage].sum(axis=(1, 4)) for stage in ("inbound", "outbound")]
+    plan = plan_of(instance, plan)
+    stages = [plan[stage].sum(axis=(1, 4)) for stage in ("inbound", "outbound")]
     layers = {title: instance.labels[axis] for title, axis in LAYERS.items()}
     ax = plot_network(layers, [0 * units[0] for units in stages], ax=ax)
     heights = [node_heights(len(labels)) for labels in layers.values()]
@@ -65,7 +65,8 @@ def plot_flows(instance: Instance, plan: Plan | Result, *, ax: Axes | None = Non
 def plot_timeline(instance: Instance, plan: Plan | Result, *, ax: Axes | None = None) -> Axes:
     """By period: what is ordered and made, with stock above the axis and backorders below it."""
     ax = axes_or_new(ax)
-    made, stock, owed = (_plan(plan)[v].sum(axis=(0, 1)) for v in ("produce", "stock", "backorder"))
+    plan = plan_of(instance, plan)
+    made, stock, owed = (plan[v].sum(axis=(0, 1)) for v in ("produce", "stock", "backorder"))
     periods = period_axis(ax, instance.sets["period"])
     ax.plot(periods, instance["demand"].sum(axis=(0, 1)), "o-", color=INK, ms=4, label="ordered")
     ax.bar(periods - 0.19, made, 0.36, color=PALE_GREY, label="made")
@@ -112,10 +113,3 @@ def picture(result: Result) -> Figure:
     plot_timeline(result.instance, result, ax=timeline)
     plot_costs(result, ax=costs)
     return figure
-
-
-def _plan(given: Plan | Result) -> Plan:
-    plan = given.plan if isinstance(given, Result) else given
-    if plan is None:
-        raise InputError("there is no plan to draw")
-    return plan

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scplan_core.instance import Instance
 from scplan_core.plan import Plan
 from scplan_core.plots.network import plot_network
-from scplan_core.plots.outcomes import plot_costs
+from scplan_core.plots.outcomes import plan_of, plot_costs
 from scplan_core.plots.style import (
     INK,
     PALETTE,
@@ -25,7 +25,7 @@ __all__ = ["picture", "plot_flows", "plot_production"]
 
 def plot_flows(
     instance: Instance,
-    plan: Plan | None = None,
+    plan: Plan | Result | None = None,
     *,
     widest: float | None = None,
     ax: Axes | None = None,
@@ -33,13 +33,14 @@ def plot_flows(
     """The network and, with a plan, what each lane carries over all products and periods."""
     titles = {"plant": "Plants", "dc": "DCs", "customer": "Customers"}
     layers = {title: instance.sets[name] for name, title in titles.items()}
+    plan = None if plan is None else plan_of(instance, plan)
     flows = plan and [plan[lanes].sum(axis=(2, 3)) for lanes in ("inbound", "outbound")]
     return plot_network(layers, flows or None, widest=widest, ax=ax)
 
 
-def plot_production(instance: Instance, plan: Plan, *, ax: Axes | None = None) -> Axes:
+def plot_production(instance: Instance, plan: Plan | Result, *, ax: Axes | None = None) -> Axes:
     """Each plant's output by period, against demand. A gap between them is a change in stock."""
-    ax = axes_or_new(ax)
+    plan, ax = plan_of(instance, plan), axes_or_new(ax)
     periods = period_axis(ax, instance.sets["period"])
     made = plan["produce"].sum(axis=1)
     named = len(made) <= len(PALETTE)
@@ -57,9 +58,8 @@ def plot_production(instance: Instance, plan: Plan, *, ax: Axes | None = None) -
 
 def picture(result: Result) -> Figure:
     """The flows, above the output over time and the costs by kind."""
-    assert result.plan is not None
     figure, axes = plt.subplot_mosaic([["flows", "flows"], ["output", "costs"]], figsize=(7.2, 6))
-    plot_flows(result.instance, result.plan, ax=axes["flows"])
-    plot_production(result.instance, result.plan, ax=axes["output"])
+    plot_flows(result.instance, result, ax=axes["flows"])
+    plot_production(result.instance, result, ax=axes["output"])
     plot_costs(result, ax=axes["costs"])
     return figure
