@@ -203,9 +203,9 @@ def _draw(
     remoteness = rng.permutation(3)
     parameters = {
         "demand": demand,
-        "making_cost": np.array([42, 24, 10])[remoteness] + whole(rng, 0, 2, 3),
+        "making_cost": np.array([42, 22, 10])[remoteness] + whole(rng, 0, 2, 3),
         "setup_cost": whole(rng, 300, 600, 3),
-        "shipping_cost": np.array([2, 10, 18])[remoteness, None] + whole(rng, 0, 3, 3, dcs),
+        "shipping_cost": np.array([2, 9, 18])[remoteness, None] + whole(rng, 0, 3, 3, dcs),
         "holding_cost": whole(rng, 1, 3, dcs),
         "delivery_cost": whole(rng, 3, 12, dcs, customers),
         "smallest_batch": np.floor(0.8 * np.where(setup, make, np.inf).min(axis=1)),

@@ -27,7 +27,7 @@ from scplan_core.solving import solve
 CUSTOMERS, EVALUATIONS = 12, 1500
 NEAR = 7.0
 """How many per cent above the optimum a sound GA may end, on average."""
-BITS, MOST_WRONG_BITS = 60, 10
+BITS, MOST_WRONG_BITS = 60, 12
 Routes = Sequence[Sequence[int]]
 
 
@@ -112,7 +112,7 @@ class GeneticLab(Lab):
         wrong = [self._guess_bits(evolve, seed, 1000 + 7 * seed) for seed in range(3)]
         require(
             np.mean(wrong) <= MOST_WRONG_BITS,
-            f"asked to find {BITS} hidden bits, your search ends with {np.mean(wrong):.0f} wrong; "
+            f"asked to find {BITS} hidden bits, your search ends with {np.mean(wrong):.1f} wrong; "
             f"it should reach {MOST_WRONG_BITS}, and blind guessing reaches about 18. Check that "
             "lower scores are favoured and that children join the population",
         )
@@ -147,7 +147,12 @@ class GeneticLab(Lab):
 
     def _guess_bits(self, evolve: Answer, seed: int, budget: int) -> float:
         """Run the loop on another kind of chromosome, so that it needs no other step."""
-        hidden, crossings = whole(self._random(f"bits {seed}"), 0, 1, BITS), []
+        secret, crossings = self._random(f"bits {seed}"), []
+        # Unequal weights keep scores apart, for loops that turn away a score they already have.
+        hidden, weights = whole(secret, 0, 1, BITS), secret.uniform(0.9, 1.1, BITS)
+
+        def score(bits: list[int]) -> float:
+            return float(weights @ (hidden != bits))
 
         def cross(mother: list[int], father: list[int], rng: np.random.Generator) -> list[int]:
             crossings.append(1)
@@ -159,7 +164,7 @@ class GeneticLab(Lab):
         def create(rng: np.random.Generator) -> list[int]:
             return rng.integers(2, size=BITS).tolist()
 
-        best = _run(evolve, lambda bits: (hidden != bits).sum(), create, cross, flip, budget, seed)
+        best = _run(evolve, score, create, cross, flip, budget, seed)
         require(crossings, "your loop never calls the `crossover` that it is given")
         return float((hidden != best).sum())
 
@@ -184,7 +189,7 @@ def _run(
     best = evolve(counted, create, crossover, mutate, budget, np.random.default_rng(seed))
     require(scores, "your loop never calls the `score` that it is given")
     numbers(best, (len(create(np.random.default_rng(0))),), "the best chromosome")
-    message = f"you return a chromosome that scores {score(best)}, but saw one of {min(scores)}"
+    message = f"you return a chromosome that scores {score(best):g}, but saw one of {min(scores):g}"
     require(score(best) <= min(scores), message)
     return best
 

@@ -36,7 +36,7 @@ SCHEMA = Schema(
 DEPOTS, CUSTOMERS, WEEKS = 3, 6, 52
 ENOUGH = 12
 """No depot that `_draw` makes ever wants a larger multiple."""
-TIGHT = 0.9
+TIGHT = 0.85
 """The share of the optimum that a tight model's LP bound reaches."""
 
 

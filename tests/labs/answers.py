@@ -56,7 +56,7 @@ WRONG = {
         Change("model", "(ny - y)", "ny", "but your model says"),
         Change("model", "m.rules.add(y <= n)", "", "n = 0"),
         Change("model", "m.capacity[j] * x", "9999 * x", "more than it has room for"),
-        Change("tight_model", "<= m.opened[j]", "<= 99 * m.opened[j]", "LP bound"),
+        Change("tight_model", "i] <= m.uses[j, p]", "i] <= 6 * m.uses[j, p]", "LP bound"),
     ],
     "lab3_fuzzy": [
         Change("objectives", "m.deliver, revenue_at", "m.deliver, costs_at", r"deliver\[W\d"),

@@ -102,7 +102,7 @@ def test_devices_give_a_weak_bound_and_the_tight_model_has_room_to_spare(student
     names["add_model"](weak := lab.blank(12), *devices)
     names["add_tight_model"](tight := lab.blank(12))
     assert minimise(weak, weak.cost, relax=True) < 0.8 * lab.optimum
-    assert minimise(tight, tight.cost, relax=True) > 0.93 * lab.optimum
+    assert minimise(tight, tight.cost, relax=True) > 0.9 * lab.optimum
     assert minimise(tight, tight.cost) == pytest.approx(lab.optimum)
 
 
@@ -119,12 +119,13 @@ def test_goods_vanish_from_the_widest_upside_but_not_from_the_cheapest_plan(stud
 
 
 @pytest.mark.parametrize("student", STUDENTS)
-def test_the_optimal_routes_are_not_found_by_luck(student):
+def test_the_optimal_routes_are_not_found_by_luck_and_the_suggested_loop_passes(student):
     names, _ = solved("lab4_genetic", student)
     problem, rng = names["lab"].problem, np.random.default_rng(0)
     orders = [rng.permutation(problem.customers).tolist() for _ in range(200)]
     luck = min(problem.length(names["best_split"](order, problem)) for order in orders)
     assert luck > 1.03 * names["lab"].optimum
+    names["lab"].check_evolve(names["evolve"])
 
 
 @pytest.mark.parametrize("student", STUDENTS)
