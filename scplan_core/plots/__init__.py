@@ -10,7 +10,6 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from scplan_core.errors import InputError
 from scplan_core.models import BUILT_IN
 from scplan_core.plots.network import plot_network
 from scplan_core.plots.outcomes import plan_of, plot_costs, plot_front
