@@ -24,7 +24,12 @@ from scplan_core.models.aggregate_planning.evaluate import hours_used, plant_rel
 from scplan_core.models.algebra import previous
 from scplan_core.solving import make_job, solve
 
-INDICATORS = {"nos": "NOS", "spacing": "spacing", "diversity": "diversity", "mid": "MID"}
+INDICATORS = {
+    "nos": "number of solutions (NOS)",
+    "spacing": "spacing",
+    "diversity": "diversity",
+    "mid": "mean ideal distance (MID)",
+}
 
 
 def claims() -> list[Claim]:
@@ -51,36 +56,43 @@ def _model_claims() -> list[Claim]:
     tied = beyond([np.einsum("s,m,j->smj", chosen, m[-1], j[-1]) for chosen in s])
     return [
         Claim.statement(
-            "The market balance lets a shortage arise",
+            "The stock balance at a market lets unmet demand become a backorder",
             "Equation (6)",
             _printed_balance_has_plan(small.replace(supplier_capacity=0)),
-            "In our copy it lacks this period's backorder, so an instance short of supply has no "
-            "plan. Both readings add it.",
+            "In our copy the equation lacks this period's backorder, so an instance that is "
+            "short of supply has no feasible plan. This may be a misprint; we restore the term.",
         ),
         Claim.statement(
             "Hours beyond regular time are paid as overtime",
             "Equations (1) and (7)",
             misbooked < 1e-3,
-            f"The cheapest plan of size 1 books {misbooked:,.0f} of them at the regular rate.",
+            "Constraint (7) limits only the sum of regular and overtime hours. On our instance "
+            f"of size 1, the cheapest plan pays for {misbooked:,.0f} overtime hours at the "
+            "regular rate. The corrected reading limits each kind of time.",
         ),
         Claim.statement(
-            "Selecting by supplier and plant, as in (14), allows the plans that (15) does",
+            "Constraint (14) allows every plan of the cost and reliability front",
             "Equations (14) and (15)",
             tied == 0,
-            f"Without the material's index it loses {tied} of {len(front)} efficient plans on "
-            "size 1. We restore it; we also index α in (12) by the period in which it applies.",
+            "In our copy its switch z lacks the material index that it has in (15), probably by "
+            f"a misprint. If one choice of suppliers must serve for every material, {tied} of "
+            f"the {len(front)} plans on the front of our size 1 are lost. We restore the index.",
         ),
         Claim.statement(
-            "Three vectors of keys can express every efficient plan",
+            "Random keys for suppliers, materials and plants can express every plan of the front",
             "Figure 3",
             missed == 0,
-            f"Read as an outer product, they miss {missed} of {len(front)} on size 1.",
+            "The paper does not promise this, or say how the three vectors combine. If a plant "
+            "may buy a material from a supplier only when all three are selected, they miss "
+            f"{missed} of the {len(front)} plans on the front of our size 1.",
         ),
         Claim.statement(
-            "The printed ranges give problems in which most demand is worth meeting",
+            "The printed ranges of random data give problems in which most demand is worth meeting",
             "Section 5",
             delivered > 0.5,
-            f"The cheapest plan of size 3 delivers {delivered:.1%} of it.",
+            f"On our instance of size 3, the cheapest plan delivers {delivered:.1%} of demand. We "
+            "chose the values that the paper leaves out, such as the number of materials, so the "
+            "authors' instances may behave differently.",
         ),
     ]
 
@@ -104,21 +116,22 @@ def _algorithm_claims() -> list[Claim]:
     shares, rank, total_costs = np.ones(3), np.array([1, 1, 2]), np.array([1.0, 2.0, 3.0])
     return [
         Claim.statement(
-            "The example's keys select positions 1, 2, 4 and 5",
+            "In the worked example, the four smallest random keys select positions 1, 2, 4 and 5",
             "Figure 4",
             chosen.tolist() == [1, 2, 4, 5],
         ),
         Claim.statement(
-            "Every country has a finite power",
+            "MOICA's formula for power gives every country (candidate plan) a finite value",
             "Equation (17)",
             (shares * (rank - 1) * 2 > 0).all(),
-            "In our copy the divisor has the factor rank − 1, which is 0 on the front. We add it.",
+            "In our copy the divisor is multiplied by a term in rank − 1, which is 0 for the "
+            "best countries. We take this for a misprint, and add the term instead.",
         ),
         Claim.statement(
-            "The empire of least cost gets the most normalised power",
+            "In MOICA, the empire of least total cost gets the most normalised power",
             "Equation (22)",
             (total_costs - total_costs.max()).argmax() == total_costs.argmin(),
-            "In our copy it gets the least. We reverse the sign.",
+            "In our copy it gets the least. We take this for a misprint, and reverse the sign.",
         ),
     ]
 
@@ -126,7 +139,7 @@ def _algorithm_claims() -> list[Claim]:
 def _table_claims() -> list[Claim]:
     runs = printed_table("aggregate-planning-table-3")
     tests = printed_table("aggregate-planning-table-4").set_index("metric")
-    labels = INDICATORS | {"seconds": "time"}
+    labels = INDICATORS | {"seconds": "running time"}
     p = {name: anova(runs, name, "algorithm").loc["algorithm", "p"] for name in labels}
     seconds = runs.pivot(index="problem", columns="algorithm", values="seconds")
     slower = (seconds["MOICA"] > seconds["NSGA-II"]).sum()
@@ -134,33 +147,35 @@ def _table_claims() -> list[Claim]:
     return [
         *(
             Claim.figure(
-                f"ANOVA p-value for {label}, recomputed from Table 3",
+                f"ANOVA p-value for MOICA against NSGA-II in {label}, from Table 3's data",
                 "Table 4",
                 tests.loc[name, "p"],
                 p[name],
                 tolerance=0.005,
+                note="Table 4 may rest on other runs than those in Table 3.",
             )
             for name, label in labels.items()
         ),
         Claim.figure(
-            "ANOVA p-value for time, from Table 4's own sums of squares",
+            "ANOVA p-value for the two algorithms' running times, from Table 4's sums of squares",
             "Table 4",
             timing["p"],
             stats.f.sf(22 * timing["ss_between"] / timing["ss_within"], 1, 22),
             decimals=3,
         ),
         Claim.statement(
-            "MOICA is the faster in Table 3",
+            "MOICA is faster than NSGA-II in the printed times of Table 3",
             "Sections 5 and 6",
             slower < len(seconds) / 2,
             f"It is slower on {slower} of {len(seconds)} problems; a paired Wilcoxon test gives "
             f"p = {wilcoxon(seconds['MOICA'], seconds['NSGA-II']).p:.3f}.",
         ),
         Claim.statement(
-            "In Table 3 the two do not differ in NOS, spacing, diversity or MID",
+            "In Table 3, MOICA and NSGA-II do not differ in NOS, spacing, diversity or MID",
             "Sections 5 and 6",
             min(p[name] for name in INDICATORS) > 0.05,
-            "By the paper's one-way ANOVA, at the 5 % level.",
+            "These are the paper's four indicators of a front. Its one-way ANOVA finds no "
+            "difference at the 5 % level.",
         ),
     ]
 
@@ -188,26 +203,26 @@ def _study_claims() -> list[Claim]:
             "Section 6",
             True,
             faster > len(own) / 2,
-            "The instances, and their numbers of suppliers and materials, are not given. On ours "
-            f"it does on {faster} of {len(own)}, by scoring {work:.0%} as many plans.",
+            f"The authors' instances are not published. On ours, MOICA is faster on {faster} of "
+            f"{len(own)} sizes, but it evaluates only {work:.0%} as many plans.",
         ),
         Claim.unpublished(
-            "One-way ANOVA finds the two alike in NOS, spacing, diversity and MID",
+            "One-way ANOVA finds MOICA and NSGA-II alike in NOS, spacing, diversity and MID",
             "Section 6",
             True,
             alike,
-            "Ours is on our instances, at equal budgets. Mean hypervolume there is "
-            f"{volume['moica'].mean():.3f} for MOICA and {volume['nsga2'].mean():.3f} for NSGA-II "
-            f"(paired Wilcoxon p = {p:.2g}).",
+            "We tested this on our own instances, with equal numbers of evaluations. Mean "
+            f"hypervolume, which the paper does not use, is {volume['moica'].mean():.3f} for "
+            f"MOICA and {volume['nsga2'].mean():.3f} for NSGA-II (paired Wilcoxon p = {p:.2g}).",
         ),
         *(
             Claim.unpublished(
-                f"A Taguchi {array} finds no better settings for {label} than the paper's",
+                f"A Taguchi {array} design finds no better settings for {label} than the paper's",
                 figure,
                 True,
                 tuning[method] != "better",
-                f"Our copy lacks the levels. The best of ours, against the paper's: "
-                f"{tuning[method]}.",
+                "Our copy lacks the levels that were tried, so we chose our own. Our best "
+                f"settings, compared with the paper's on fresh seeds: {tuning[method]}.",
             )
             for method, label, array, figure in (
                 ("moica", "MOICA", "L27", "Figure 5"),
