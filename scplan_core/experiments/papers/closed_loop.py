@@ -148,7 +148,7 @@ def _of_tables_4_and_5(mill: Result) -> list[Claim]:
         Claim.figure("The mill's satisfaction", "Table 5", 0.5406349, mill.value, decimals=7)
     )
     for what, (variable, index, printed) in TABLE_5.items():
-        short = "The printed deliveries to CZ1 fall short of its demand of 566.8."
+        short = "Probably a misprint: the printed figure is just below CZ1's demand of 566.8."
         note = short if variable == "deliver" else ""
         ours = mill.plan[variable][index]
         found.append(
@@ -174,30 +174,33 @@ def _of_the_model(mill: Result) -> list[Claim]:
     fitting = _high_prices_that_fit(instance)
     return [
         Claim.statement(
-            "What the mill's plan makes is delivered",
+            "Everything that the mill's plan makes is delivered",
             "constraint (8)",
             waste < 1e-3,
-            f"It is an inequality, and the plan discards {waste:,.0f} of its {made:,.0f} tonnes.",
+            "As we reconstruct it, this stock balance is an inequality, and the plan discards "
+            f"{waste:,.0f} of its {made:,.0f} tonnes.",
         ),
         Claim.statement(
             "The cost risk is how far the cost can rise above its likely value",
             "equation (13)",
             bool(np.isclose(rise, reached["cost_risk"])),
-            "Table 4 subtracts revenue's triangle without reversing it. The plan's risk is "
-            f"then {reached['cost_risk']:,.0f}, but its cost can rise by {rise:,.0f}.",
+            "Table 4 comes out only if low and high revenue are not swapped when subtracted. The "
+            f"mill's risk is then {reached['cost_risk']:,.0f}; its cost can rise by {rise:,.0f}.",
         ),
         Claim.statement(
             "No plan beats the mill's compromise on both likely cost and likely time",
             "Table 5",
             cheapest["cost"] >= reached["cost"] or cheapest["time"] >= reached["time"],
-            f"The cheapest plan earns {-cheapest['cost']:,.0f} in {cheapest['time']:,.0f} minutes, "
+            "Max-min does not promise this, but a planner might expect it. The cheapest plan earns "
+            f"{-cheapest['cost']:,.0f} thousand toman in {cheapest['time']:,.0f} minutes, and "
             f"the compromise {-reached['cost']:,.0f} in {reached['time']:,.0f}.",
         ),
         Claim.statement(
-            "Tables 3 and 4 agree on the high price of new material in period 2",
+            "The printed data and results agree on the high price of material in period 2",
             "Tables 3 and 4",
             len(fitting) == 1,
-            f"Our copy shows 55, a digit short. Of 550 to 559, Table 4 fits {_listed(fitting)}.",
+            "Our copy of Table 3 shows 55, a digit short. Of the prices from 550 to 559, "
+            f"Table 4's results fit {_listed(fitting)}.",
         ),
     ]
 
@@ -220,18 +223,19 @@ def _of_table_6() -> list[Claim]:
     last = table.iloc[-1]
     return [
         Claim.statement(
-            "Table 6's GA costs can be feasible: none is below the LP's optimum",
+            "No cost printed for the GA is below the optimum printed for LINGO",
             "Table 6",
             not beaten,
-            f"No plan beats an optimum, yet the GA does in rows {_listed(beaten)}.",
+            f"The GA's is lower in rows {_listed(beaten)}, yet no plan beats an optimum. A "
+            "slightly broken constraint, different data or misprints could explain it.",
         ),
         Claim.figure(
-            "The GA's least cost in the last row is within 1 % of LINGO's",
+            "The GA's least cost on the fifth size, which should be near LINGO's",
             "Table 6",
             last["ga_cost"],
             last["lingo_cost"],
             relative=0.01,
-            note="Ours is LINGO's printed figure. In our copy the GA's has a digit too many.",
+            note="We set it beside LINGO's printed cost. In our copy it has a digit too many.",
         ),
     ]
 
@@ -248,36 +252,38 @@ def _of_the_study() -> list[Claim]:
             "Exact methods cannot solve the large sizes in an acceptable time",
             "section 6.2",
             largest["status"] != "optimal" or largest["cpu_seconds"] > printed_seconds,
-            f"Our stored run proves the largest size in {largest['cpu_seconds']:.0f} processor "
-            f"seconds, on a newer machine; the paper's GA took {printed_seconds:.0f}.",
+            "With a newer solver and machine, we solve our instance of the largest size exactly in "
+            f"{largest['cpu_seconds']:.0f} processor seconds. The paper's GA took "
+            f"{printed_seconds:.0f} on its own instance.",
         ),
         Claim.unpublished(
             "The GA's satisfaction on the mill",
             "Table 5",
             0.5406349,
             small["value"][small["size"] == 1].max(),
-            "The paper does not say how genes are drawn or repaired. Ours is the best of ten runs.",
+            "The paper leaves details of its GA open. Ours is the best of ten runs of our version.",
         ),
         Claim.unpublished(
-            "The GA's mean share of the LP's satisfaction on the small sizes",
+            "The GA's satisfaction as a share of the optimum, averaged over the small sizes",
             "Table 6",
             round((table_6["ga_satisfaction"] / table_6["lingo_satisfaction"]).mean(), 4),
             small["share"].mean(),
-            "Ours is measured against the exact extremes, on our instances, ten runs a size.",
+            "Ours is from our version of the GA, run ten times on our instance of each size.",
         ),
         Claim.unpublished(
             "The GA's satisfaction on the largest size",
             "Table 7",
             table_7["ga_satisfaction"].iloc[-1],
             ga["value"][ga["size"] == LARGE[-1]].mean(),
-            f"Ours has {LARGE_EVALUATIONS:,} evaluations; our optimum is {largest['value']:.3f}.",
+            f"Ours is one short run, of {LARGE_EVALUATIONS:,} evaluations, on an instance whose "
+            f"optimum is {largest['value']:.3f}.",
         ),
         Claim.unpublished(
-            "The best population, by response surface",
+            "The GA's best population size, as tuned by response surface",
             "Table 1",
             TABLE_1["population"],
             tuning["population"],
-            f"Our best settings against Table 1's, on our instance: {tuning['verdict']}.",
+            f"Tested against the paper's on fresh seeds, our settings are {tuning['verdict']}.",
         ),
     ]
 

@@ -30,29 +30,31 @@ def _of_the_model() -> list[Claim]:
     printed_deviation = 1 - spare.objectives["cost"] / spare.ideal["cost"]
     return [
         Claim.statement(
-            "The time limit needs a product of two variables",
+            "The limit on a plant's hours needs a product of two variables",
             "constraint (3)",
             differs,
-            "Wherever (7) holds, PB · X equals PB, so the model is linear.",
+            "The printed product, batch times setup, is correct but avoidable: (7) allows no batch "
+            "without a setup, so the product equals the batch and the model is linear.",
         ),
         Claim.statement(
-            "A lane uses one mode in a period",
+            "Each lane uses only one mode of transport in a period",
             "the model's assumptions",
             not check(spare.instance, split, "paper").feasible,
-            "No constraint says so: splitting every load between two modes breaks none.",
+            "No constraint enforces it: a plan that splits every load between two modes is valid.",
         ),
         Claim.statement(
             "Reliability is gained by the choice of transport, not by moving more goods",
             "objective (2)",
             left < 1e-3,
-            f"It counts units. On our first size, the compromise ends with {left:,.0f} spare "
-            f"units on a demand of {ordered:,.0f}.",
+            "The objective counts every unit moved. On our smallest instance, the compromise makes "
+            f"{left:,.0f} units that nobody ordered, beside a demand of {ordered:,.0f}.",
         ),
         Claim.statement(
-            "(f* − f) / f* measures the distance from either ideal",
+            "(f* − f) / f* is the distance of either objective f from its ideal f*",
             "equations (13) to (16)",
             printed_deviation >= 0,
-            f"For that compromise's cost it is {printed_deviation:.2f}; we use its size.",
+            f"For a cost it is negative: {printed_deviation:.2f} for the compromise on our "
+            "smallest instance. We take the absolute value, which is probably what was meant.",
         ),
     ]
 
@@ -72,26 +74,31 @@ def _of_tables_1_and_3() -> list[Claim]:
     }
     return [
         Claim.figure(
-            "Rows among the first 13 whose count of variables is the built model's",
+            "Number of the first 13 sizes whose printed count of variables matches our model",
             "Table 1",
             13,
             (built == sizes["variables"])[:13].sum(),
             tolerance=0,
         ),
         Claim.figure(
-            "Variables of the largest size",
+            "Number of variables in the largest size",
             "Table 1",
             sizes["variables"].iloc[-1],
             built.iloc[-1],
             tolerance=0,
-            note=f"Our copy has 3 products and 5 modes. The reverse gives {swapped:,}.",
+            note=f"Our copy has 3 products and 5 modes, perhaps swapped: 5 and 3 give {swapped:,}.",
         ),
-        Claim.statement("RGA's tuned rates obey (22)", "Table 3", not over["rga"]),
         Claim.statement(
-            "GA's tuned rates are valid as probabilities",
+            "RGA's tuned crossover and mutation rates sum to at most 1, as (22) requires",
+            "Table 3",
+            not over["rga"],
+        ),
+        Claim.statement(
+            "The plain GA's tuned crossover and mutation rates are valid as probabilities",
             "Table 3",
             settings[["ga_crossover", "ga_mutation"]].stack().between(0, 1).all(),
-            f"In {over['ga']} rows they sum to more than 1, so they cannot be shares, like RGA's.",
+            f"In {over['ga']} rows they sum to more than 1, so unlike RGA's they cannot be shares "
+            "of a generation.",
         ),
     ]
 
@@ -113,24 +120,25 @@ def _of_tables_4_and_5() -> list[Claim]:
         printed, floor = table[column][size - 1], _least_cost(size)
         found.append(
             Claim.statement(
-                f"The first {table['group'][size - 1]} size can cost {printed:,.0f}",
+                f"The first {table['group'][size - 1]} size can cost as little as {printed:,.0f}",
                 f"{where}, with Table 2's ranges",
                 printed >= floor,
-                f"With every figure at the foot of its range, making and carrying cost "
-                f"{floor:,.0f}. Our instance's least cost is about {ours[size]:,.0f}.",
+                "With every demand and price at the foot of its range, making and carrying alone "
+                f"cost {floor:,.0f}; our instance's least cost is about {ours[size]:,.0f}. The "
+                "experiment may have used other ranges than those in our copy.",
             )
         )
     lead = (100 * (1 - table["rga_cost"] / table["ga_cost"])).groupby(table["group"])
     return [
         *found,
         Claim.statement(
-            "RGA's cost is below GA's in every row", "Tables 4 and 5", lead.min().min() > 0
+            "RGA's printed cost is below GA's on every size", "Tables 4 and 5", lead.min().min() > 0
         ),
         Claim.statement(
-            "RGA's printed lead in cost is greater on the large sizes",
+            "RGA's printed lead over GA in cost is greater on the large sizes",
             "Tables 4 and 5",
             lead.mean()["large"] > lead.mean()["small"],
-            "It averages {small:.1f} % on the small and {large:.1f} % on the large.".format(
+            "It averages {small:.1f} % on the small sizes and {large:.1f} % on the large.".format(
                 **lead.mean()
             ),
         ),
@@ -145,12 +153,13 @@ def _of_the_study() -> list[Claim]:
         p = float(anova(runs, "rpd", "method", block="size")["p"]["method"])
         found.append(
             Claim.unpublished(
-                f"RGA's RPD is significantly below GA's on the {group} sizes",
+                f"RGA's deviation from the ideals (RPD) is significantly below GA's on the "
+                f"{group} sizes",
                 "section 4",
                 True,
                 bool(mean["rga"] < mean["ga"] and p < 0.05),
-                f"On our instances, at {EVALUATIONS[str(group)]:,} evaluations, RGA has "
-                f"{mean['rga']:.1f} and GA {mean['ga']:.1f} (p = {p:.2g}, blocked by size).",
+                f"On our instances, at {EVALUATIONS[str(group)]:,} evaluations, RGA averages "
+                f"{mean['rga']:.1f} % and GA {mean['ga']:.1f} % (p = {p:.2g}, blocked by size).",
             )
         )
     first_large = tables["references"].set_index("size").loc[8]
@@ -160,18 +169,19 @@ def _of_the_study() -> list[Claim]:
     return [
         *found,
         Claim.unpublished(
-            "A solver finds no plan for the first large size in 1,000 seconds",
+            "An exact solver finds no plan for the first large size in 1,000 seconds",
             "section 4",
             True,
             bool(first_large["cpu_seconds"] > 1000),
-            f"On our instance and a newer machine, auto is within a proven {gap:.1%} after "
-            f"{first_large['cpu_seconds']:.0f} processor seconds.",
+            "The authors used LINGO 8. On our instance and a newer machine, our method finds a "
+            f"plan proven within {gap:.1%} in {first_large['cpu_seconds']:.0f} processor seconds.",
         ),
         Claim.unpublished(
-            "Table 3's settings are the best within their ranges",
+            "The paper's tuned settings for GA and RGA are the best within their ranges",
             "Table 3",
             True,
             better == 0,
-            f"For our encoding, {better} of {len(tuning)} tunings beat them on fresh seeds.",
+            f"{better} of our {len(tuning)} tunings beat them on fresh seeds, but with our own "
+            "encoding and budgets, for which they were not chosen.",
         ),
     ]
