@@ -45,7 +45,7 @@ class FuzzyLab(Lab):
     def check_total(self, fuzzy_total: Answer) -> None:
         rng = self._random("triangles")
         for signs in [1], [1, 1], [-1], [1, -1], [-1, 1, 1, -1]:
-            amounts = signs * whole(rng, 2, 9, len(signs))
+            amounts = whole(rng, 2, 9, len(signs)) * signs
             triangles = whole(rng, 1, 9, len(signs), 3).cumsum(axis=1)
             totals = [amounts @ prices for prices in product(*triangles)]
             wanted = min(totals), amounts @ triangles[:, 1], max(totals)

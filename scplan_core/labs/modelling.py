@@ -12,6 +12,7 @@ from scplan_core.budget import Budget
 from scplan_core.errors import ScplanError
 from scplan_core.instance import Instance
 from scplan_core.labs.checking import require
+from scplan_core.plan import Plan
 from scplan_core.solvers.compiled import CompiledModel
 from scplan_core.solvers.highs import solve_lean_first
 from scplan_core.solvers.program import Program
@@ -52,7 +53,7 @@ def new_block(m: Any) -> Any:
     return block
 
 
-def plan_of(m: Any, instance: Instance) -> dict[str, np.ndarray]:
+def plan_of(m: Any, instance: Instance) -> Plan:
     """The values of a solved model's variables, as arrays."""
     return {
         v.name: np.reshape([x.value for x in m.component(v.name).values()], instance.shape(*v.axes))
@@ -113,7 +114,7 @@ class Probe:
             culprit = f"your constraint {constraint.name}, which reads {constraint.expr!s:.200},"
         require(False, f"{culprit} forbids {what}")
 
-    def extremes(self, instance: Instance, rng: np.random.RandomState) -> Iterator[Values]:
+    def extremes(self, instance: Instance, rng: np.random.RandomState) -> Iterator[Plan]:
         """Plans at far corners of what the model allows, where a missing rule shows."""
         program = self.compiled.program
         own = {v.name: instance.shape(*v.axes) for v in instance.schema.variables}

@@ -90,7 +90,7 @@ class TuningLab(Lab):
             found = Counter(map(tuple, rows.tolist()))
             repeats = {0: centre_runs, 1: 1, factors: 1}
             for point in [*product((-1, 0, 1), repeat=factors), *found]:
-                wanted = repeats.get(np.count_nonzero(point), 0) * ({*point} <= {-1, 0, 1})
+                wanted = repeats.get(sum(x != 0 for x in point), 0) * ({*point} <= {-1, 0, 1})
                 require(
                     found[point] == wanted,
                     f"with {factors} factors and {centre_runs} centre runs, the point "
