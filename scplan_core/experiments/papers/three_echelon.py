@@ -62,22 +62,34 @@ def _of_table_2() -> list[Claim]:
         # The paper cuts figures off rather than rounds them, so allow a unit in the last place.
         found += [
             Claim.figure(
-                f"Mean value for {metric}", "Table 2", value, values.mean(), tolerance=1e-4
+                f"Mean LP-metric of the 30 problems for {metric}",
+                "Table 2",
+                value,
+                values.mean(),
+                tolerance=1e-4,
             ),
             Claim.figure(
-                f"Mean seconds for {metric}", "Table 2", seconds, times.mean(), tolerance=0.01
+                f"Mean solving time for {metric}, in seconds",
+                "Table 2",
+                seconds,
+                times.mean(),
+                tolerance=0.01,
             ),
         ]
     for measure, printed in PRINTED_P_VALUES.items():
         samples = table[f"p1_{measure}"], table[f"pinf_{measure}"]
         unpaired, paired = t_test(*samples).p, t_test(*samples, paired=True).p
-        where = "text on Table 2"
+        where, what = "Text on Table 2", "value" if measure == "value" else "solving time"
         found += [
             Claim.figure(
-                f"p-value of the unpaired t-test on {measure}", where, printed, unpaired, decimals=2
+                f"p-value of the unpaired t-test between the two LP-metrics, on {what}",
+                where,
+                printed,
+                unpaired,
+                decimals=2,
             ),
             Claim.statement(
-                f"The two metrics do not differ in {measure}, at the 5 % level",
+                f"The two LP-metrics do not differ in {what}, at the 5 % level",
                 where,
                 paired >= 0.05,
                 f"The rows are the same 30 instances, and the paired test gives p = {paired:.1e}.",
@@ -125,15 +137,15 @@ def _of_the_model() -> list[Claim]:
     left_out = by_customer[len(instance.sets["plant"]) :].sum() / by_customer.sum()
     return [
         Claim.statement(
-            "A DC can keep stock for a later period",
-            "constraints (3) and (9)",
+            "A distribution centre can keep stock for a later period",
+            "Constraints (3) and (9)",
             paper.plan["dc_stock"].any(),
             "Under (3) a DC's stock can never fall. Without it the juice bottler's least cost "
             f"drops from {paper.value:,.0f} to {corrected.value:,.0f}.",
         ),
         Claim.statement(
             "Objective (1) prices every delivery",
-            "equation (1)",
+            "Equation (1)",
             left_out == 0,
             "In our copy its last sum runs over plants where customers are meant, which at the "
             f"paper's size would leave out {left_out:.0%} of the delivery cost. We mend it.",

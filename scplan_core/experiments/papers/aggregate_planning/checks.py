@@ -86,9 +86,10 @@ def _model_claims() -> list[Claim]:
             "may buy a material from a supplier only when all three are selected, they miss "
             f"{missed} of the {len(front)} plans on the front of our size 1.",
         ),
-        Claim.statement(
+        Claim.unpublished(
             "The printed ranges of random data give problems in which most demand is worth meeting",
             "Section 5",
+            True,
             delivered > 0.5,
             f"On our instance of size 3, the cheapest plan delivers {delivered:.1%} of demand. We "
             "chose the values that the paper leaves out, such as the number of materials, so the "
