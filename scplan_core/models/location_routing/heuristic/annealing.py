@@ -26,8 +26,11 @@ PERTURBED = (4, 26)
 """The fewest and the most customers that an iteration takes out and puts back."""
 # PyVRP counts in whole numbers: a typical leg costs LEG, and nothing may overflow.
 LEG, DEAREST_LEG, DEAREST_UNIT = 1e8, 1e13, 1e9
-LAXER, STRICTER, MUCH_STRICTER = 0.988, 1.02, 1.06
-"""What an iteration does to a penalty: if its limit is kept, broken, or has never been kept."""
+LAXER, STRICTER, MUCH_STRICTER = 0.99, 1.005, 1.06
+"""What an iteration does to a penalty: if its limit is kept, broken, or has never been kept.
+
+The search does best when it spends most of its time a little over the limits.
+"""
 PATIENCE = 4
 """How many times its iterations a run may take to find any feasible plan."""
 NEAR_LIMIT = 0.9
