@@ -2,7 +2,7 @@
 
     python benchmarks/reliable_distribution.py [small] [largest] [effort] [limits] [growth]
 
-`limits` is judged by the clock, so it needs a quiet machine. The others count processor seconds.
+`limits` and `growth` go by the clock and need a quiet machine. The others count processor seconds.
 """
 
 import sys
@@ -121,19 +121,15 @@ def limits() -> None:
     publish("reliable_distribution_limits", pd.DataFrame(rows).drop(columns="evaluations"))
 
 
-def within_one_percent(counts: dict[str, int]) -> dict[str, Any]:
-    return to_gap(sc.generate(MODEL, counts, 7), "cost", "paper", 0.01)
-
-
 def growth() -> None:
-    """The least cost to a proven 1 %, at the largest size and with ten times its variables."""
+    """The least cost at the largest size, and with ten times its variables and its time."""
     rows = []
-    for counts in (SIZES[LARGEST - 1], TEN_TIMES):
-        run = measure(within_one_percent, counts)
-        rows.append(
-            {"variables": variable_count(counts), **run.returned, "megabytes": round(run.megabytes)}
-        )
-    publish("reliable_distribution_growth", pd.DataFrame(rows))
+    for counts, seconds in ((SIZES[LARGEST - 1], 4), (TEN_TIMES, 40)):
+        options = {"time_limit": seconds}
+        run = measure(solved, counts, 7, "cost", "auto", options)
+        size = {"variables": variable_count(counts), "megabytes": round(run.megabytes)}
+        rows.append(size | options | run.returned)
+    publish("reliable_distribution_growth", pd.DataFrame(rows).drop(columns="evaluations"))
 
 
 if __name__ == "__main__":

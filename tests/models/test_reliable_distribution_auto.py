@@ -69,15 +69,18 @@ def test_the_inequalities_and_the_dive_prove_a_large_size_to_a_quarter_percent(r
     assert plain_bound < bound <= verdict.objectives["cost"] <= 1.0025 * bound
 
 
-def test_fix_and_optimise_improves_a_rounded_plan():
+def test_diving_again_period_by_period_improves_a_rounded_plan():
+    """One dive may gain nothing, and then the plan stays as it was."""
     instance = sc.generate(MODEL, 1, seed=0)
     oracle, relaxation = relaxed(instance, "corrected")
-    rounded, turns = relaxation.outcome(relaxation.value), iter([False, False, True])
-    better = oracle._fix_and_optimise(
-        relaxation.program, rounded, relaxation.x, Budget(), lambda: next(turns)
-    )
-    assert sc.check(instance, oracle.plan(better.x), "corrected").feasible
-    assert relaxation.value <= better.value < rounded.value
+    rounded = relaxation.outcome(relaxation.value)
+    for window in np.eye(3, dtype=bool):
+        before = oracle.plan(relaxation.best)
+        relaxation.dive_again(window, Budget())
+        after = oracle.plan(relaxation.best)
+        assert sc.check(instance, after, "corrected").feasible
+        assert (after["outbound_trips"] <= before["outbound_trips"])[..., ~window].all()
+    assert rounded.bound <= relaxation.best_value < rounded.value
 
 
 def test_a_limit_on_reliability_is_kept():

@@ -5,10 +5,10 @@ Whole trucks are nearly all that is hard here. For each task of a goal:
 1. Solve the model in fractions of trucks, and tighten it with `cutsets`. That is the bound.
 2. Dive: round a few trips, solve again, and repeat. That is the plan.
 3. Branch and bound, which raises the bound or closes the gap. On a large instance the other
-   core meanwhile fixes and optimises: it frees a few periods' trucks at a time and keeps the rest.
+   core meanwhile dives again on a few periods at a time, with the other periods' trucks fixed.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -24,17 +24,14 @@ from scplan_core.goals.task import Answer, Oracle, Task
 from scplan_core.job import Job, Solution
 from scplan_core.models.definition import Method, formulation_of
 from scplan_core.models.reliable_distribution.branching import branch
-from scplan_core.models.reliable_distribution.cutsets import TRACE, CutSets
+from scplan_core.models.reliable_distribution.cutsets import CutSets
 from scplan_core.models.reliable_distribution.diving import LARGE, Relaxation
-from scplan_core.models.reliable_distribution.evaluate import STAGES
 from scplan_core.models.reliable_distribution.greedy import greedy_answer
 from scplan_core.plan import Plan
-from scplan_core.solvers.highs import LEAN, solve_program
 from scplan_core.solvers.program import Outcome, Program
 
 MODE_ROWS = ("one_inbound_mode", "inbound_by_mode", "one_outbound_mode", "outbound_by_mode")
 IDEALS_SHARE = 0.3
-WINDOW_SECONDS = 2.0
 
 
 class TruckOracle(MatrixOracle):
@@ -62,7 +59,7 @@ class TruckOracle(MatrixOracle):
             return super().solve(task, program, budget, start)  # which tells why
         if "cost" in {*task.limits, *(name for term in task.terms for name in term.weights)}:
             relaxation.tighten(self.cutsets, budget.share(0.25))
-        program, fractional, bound = relaxation.tightened(), relaxation.x, relaxation.value
+        program, bound = relaxation.tightened(), relaxation.value
         if start is not None:
             relaxation.offer(self.vector(start, program))
         is_large = len(program.cost) > LARGE
@@ -77,7 +74,11 @@ class TruckOracle(MatrixOracle):
             pool = ThreadPoolExecutor(1)
             whole = pool.submit(branch, program, self.columns, budget, dived.x)
             pool.shutdown(wait=False)
-            improved = self._fix_and_optimise(program, dived, fractional, budget, whole.done)
+            for window in self._windows():
+                if budget.expired or whole.done():
+                    break
+                relaxation.dive_again(window, budget)
+            improved = relaxation.outcome(bound)
             searched = whole.result()
         else:
             searched = branch(program, self.columns, budget, dived.x)
@@ -88,33 +89,6 @@ class TruckOracle(MatrixOracle):
             return searched
         best = min(found, key=lambda outcome: outcome.value or 0.0, default=searched)
         return replace(best, stop=searched.stop, bound=max(bound, searched.bound or bound))
-
-    def _fix_and_optimise(
-        self,
-        program: Program,
-        best: Outcome,
-        fractional: np.ndarray,
-        budget: Budget,
-        finished: Callable[[], bool],
-    ) -> Outcome:
-        for window in self._windows():
-            if budget.expired or finished():
-                break
-            assert best.x is not None and best.value is not None
-            held = program.integer.copy()
-            held[self.columns["setup"][..., window]] = False
-            for stage in STAGES:
-                trips = self.columns[f"{stage}_trips"]
-                promising = (best.x[trips] + fractional[trips] > TRACE) & window
-                held[trips[promising]] = False
-                if len(self.mode_rows):
-                    held[self.columns[f"{stage}_mode"][..., window]] = False
-            brief = Budget.of(min(WINDOW_SECONDS, budget.seconds_left), gap=budget.gap / 10)
-            part = program.fixed(held, best.x[held])
-            found = solve_program(part, brief, start=best.x, options=LEAN)
-            if found.value is not None and found.value < best.value:
-                best = found
-        return best
 
     def _windows(self) -> Iterator[np.ndarray]:
         """Each single period, then each two in a row, and so on."""

@@ -103,15 +103,29 @@ class Relaxation:
             if step >= 2:
                 steps_left = budget.seconds_left / max(seconds_a_step, 1e-6)
                 self._settle_trips(lower, upper, max(PACE, min(1.0, 8 / max(steps_left, 1))))
-            changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
-            if step >= 2 and not len(changed):
+            if not self._bound(lower, upper) and step >= 2:
                 return
-            self._lower, self._upper = lower, upper
-            self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
             started = time.monotonic()
             if not self.solve(budget) or self.value >= self.best_value:
                 return
             seconds_a_step = time.monotonic() - started
+
+    def dive_again(self, periods: np.ndarray, budget: Budget) -> None:
+        """Keep the best plan's setups and trips outside these periods, and dive for the rest."""
+        assert self.best is not None
+        names = ["setup", *(f"{stage}_trips" for stage in STAGES)]
+        held = np.concatenate([self.columns[name][..., ~periods] for name in names], axis=None)
+        part = self.program.fixed(held, self.best[held])
+        self._bound(part.lower, part.upper)
+        if self.solve(budget):
+            self.dive(budget)
+
+    def _bound(self, lower: np.ndarray, upper: np.ndarray) -> bool:
+        """Set the columns' bounds, and say whether any is new."""
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper))
+        self._lower, self._upper = lower, upper
+        self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
+        return len(changed) > 0
 
     def _settle_trips(self, lower: np.ndarray, upper: np.ndarray, pace: float) -> None:
         """Bound trips on one side only, so that goods can always find another way."""
