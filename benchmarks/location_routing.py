@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,7 @@ def tuzun() -> None:
     def with_peer(pair: Sequence[tuple[str, Path, float]]) -> list[Row]:
         rows = [against_published(*entry, TUZUN_SECONDS) for entry in pair]
         with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
-            costs = list(pool.map(peer_cost, [path for _, path, _ in pair]))
+            costs = list(pool.map(partial(peer_cost, TUZUN_SECONDS), [path for _, path, _ in pair]))
         return [
             row
             | {"peer_cores": 1, "peer_seconds": round(seconds, 2), "peer_cost": round(cost, 2)}
@@ -114,9 +115,9 @@ def tuzun() -> None:
     resumable("tuzun", published("clrp-tuzun"), with_peer)
 
 
-def peer_cost(path: Path) -> tuple[float, float]:
+def peer_cost(seconds: float, path: Path) -> tuple[float, float]:
     instance, started = sc.load(path), time.monotonic()
-    return routing_peer.race(instance, TUZUN_SECONDS), time.monotonic() - started
+    return routing_peer.race(instance, seconds), time.monotonic() - started
 
 
 def published(folder: str) -> list[tuple[str, Path, float]]:
