@@ -1,11 +1,12 @@
 """`auto` on aggregate planning: python benchmarks/aggregate_planning.py [PART ...]."""
 
-import sys
 import time
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core as sc
 from scplan_core.models import get_model
@@ -44,6 +45,11 @@ def run(
     return row | measured.returned | {"megabytes": round(measured.megabytes)}
 
 
+def published(part: Callable[[], list[dict[str, Any]]]) -> Callable[[], None]:
+    return wraps(part)(lambda: publish(f"{MODEL}_{part.__name__}", pd.DataFrame(part())))
+
+
+@published
 def exact() -> list[dict[str, Any]]:
     """The whole front at a gap of zero, beside the formulation on the solver."""
     rows = [run(size, gap=0) for size in range(1, 7)]
@@ -51,16 +57,19 @@ def exact() -> list[dict[str, Any]]:
     return [*rows, run(3, method="milp", gap=0), run(5, method="milp", gap=0, time_limit=20)]
 
 
+@published
 def large() -> list[dict[str, Any]]:
     """Fronts too large to prove, beside one of the paper's algorithms; and very short limits."""
     rows = [run(7, time_limit=20), run(10), run(10, "printed"), run(10, method="nsga2")]
     return rows + [run(12, time_limit=seconds) for seconds in (3, 10)]
 
 
+@published
 def largest() -> list[dict[str, Any]]:
     return [run(12, variant, time_limit=120) for variant in ("balanced", "printed")]
 
 
+@published
 def growth() -> list[dict[str, Any]]:
     """The cheapest plan, when one set of a middling size, or of the largest, grows tenfold."""
     rows = [run(5, goal="cost")]
@@ -71,8 +80,5 @@ def growth() -> list[dict[str, Any]]:
     return rows
 
 
-PARTS = {part.__name__: part for part in (exact, large, largest, growth)}
-
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        publish(f"{MODEL}_{name}", pd.DataFrame(PARTS[name]()))
+    run_parts(exact, large, largest, growth)

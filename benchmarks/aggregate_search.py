@@ -5,11 +5,10 @@ python benchmarks/aggregate_search.py [quality] [largest]
 The decoder was designed on other instances than these.
 """
 
-import sys
 import time
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core as sc
 from scplan_core.experiments import front_indicators
@@ -92,10 +91,5 @@ def largest() -> None:
     publish("aggregate_search_largest", pd.DataFrame(rows))
 
 
-PARTS = {part.__name__: part for part in (quality, largest)}
-
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"no part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
-    for chosen in sys.argv[1:] or PARTS:
-        PARTS[chosen]()
+    run_parts(quality, largest)

@@ -3,14 +3,12 @@
 Run all parts, or name some: exact, limits, small, large, default_limit.
 """
 
-import math
-import sys
 import time
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core
 from scplan_core.experiments.papers.closed_loop import (
@@ -30,7 +28,7 @@ def solved(size: Any, method: str, time_limit: float | None) -> dict:
     instance = scplan_core.generate("closed_loop", size, seed=1)
     started = time.process_time()
     result = scplan_core.solve(instance, method=method, time_limit=time_limit)
-    variables = sum(math.prod(instance.shape(*v.axes)) for v in instance.schema.variables)
+    variables = instance.variable_count
     return {
         "variables": variables,
         "method": method,
@@ -95,8 +93,5 @@ def default_limit() -> None:
     publish_rows("default_limit", [row(LARGEST, "ga", 60)])
 
 
-PARTS = {part.__name__: part for part in (exact, limits, small, large, default_limit)}
-
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    run_parts(exact, limits, small, large, default_limit)

@@ -77,3 +77,12 @@ def publish(name: str, table: pd.DataFrame) -> None:
     rows = table.to_csv(index=False, float_format="%.9g", lineterminator="\n")
     RESULTS.mkdir(exist_ok=True)
     write_text(RESULTS / f"{name}.csv", machine + rows)
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names, or else all of them."""
+    by_name = {part.__name__: part for part in parts}
+    if unknown := [name for name in sys.argv[1:] if name not in by_name]:
+        sys.exit(f"There is no part {unknown[0]!r}; choose from {', '.join(by_name)}.")
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

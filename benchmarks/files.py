@@ -5,16 +5,16 @@ pandas only parses the cells; `load` also matches labels, finds missing rows and
 """
 
 import json
-import sys
 import tempfile
 import time
 import zipfile
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core as sc
 
@@ -39,6 +39,16 @@ def time_both(small: Path, path: Path) -> tuple[float, float]:
     return cpu_seconds(sc.load, path), cpu_seconds(peer, path)
 
 
+def in_scratch_folder(part: Callable[[Path], None]) -> Callable[[], None]:
+    @wraps(part)
+    def run() -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            part(Path(scratch))
+
+    return run
+
+
+@in_scratch_folder
 def reading(folder: Path) -> None:
     rows = []
     for suffix in PEERS:
@@ -72,6 +82,7 @@ def time_refusal(path: Path) -> tuple[float, str]:
     raise AssertionError(f"{path.name} was not refused")
 
 
+@in_scratch_folder
 def refusals(folder: Path) -> None:
     with (folder / "long.json").open("wb") as file:
         file.truncate(2**31)
@@ -97,7 +108,4 @@ def refusals(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"reading": reading, "refusals": refusals}
-    for name in sys.argv[1:] or parts:
-        with tempfile.TemporaryDirectory() as scratch:
-            parts[name](Path(scratch))
+    run_parts(reading, refusals)

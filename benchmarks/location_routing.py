@@ -17,7 +17,7 @@ from typing import Any
 
 import pandas as pd
 import routing_peer
-from common import RESULTS, measure, public_data, publish
+from common import RESULTS, measure, public_data, publish, run_parts
 
 import scplan_core as sc
 from scplan_core.files.atomic import write_text
@@ -154,8 +154,5 @@ def resumable(part: str, entries: Sequence[Any], run: Callable[[Sequence[Any]], 
     unfinished.unlink()
 
 
-PARTS = {part.__name__: part for part in (proofs, large, growth, prins, barreto, cvrplib, tuzun)}
-
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    run_parts(proofs, large, growth, prins, barreto, cvrplib, tuzun)

@@ -5,20 +5,20 @@
 `limits` and `growth` go by the clock and need a quiet machine. The others count processor seconds.
 """
 
-import sys
 import time
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core as sc
 from scplan_core.goals.compromise import Extremes
 from scplan_core.goals.task import Task, ask
 from scplan_core.models.reliable_distribution.auto import oracle_for
-from scplan_core.models.reliable_distribution.generate import SIZES, variable_count
+from scplan_core.models.reliable_distribution.generate import SIZES
 from scplan_core.models.reliable_distribution.genetic import near_ideals
+from scplan_core.models.reliable_distribution.schema import SCHEMA
 from scplan_core.solving import make_job
 
 MODEL, LARGEST = "reliable_distribution", 14
@@ -127,12 +127,10 @@ def growth() -> None:
     for counts, seconds in ((SIZES[LARGEST - 1], 4), (TEN_TIMES, 40)):
         options = {"time_limit": seconds}
         run = measure(solved, counts, 7, "cost", "auto", options)
-        size = {"variables": variable_count(counts), "megabytes": round(run.megabytes)}
+        size = {"variables": SCHEMA.variable_count(counts), "megabytes": round(run.megabytes)}
         rows.append(size | options | run.returned)
     publish("reliable_distribution_growth", pd.DataFrame(rows).drop(columns="evaluations"))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (small, largest, effort, limits, growth)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(small, largest, effort, limits, growth)

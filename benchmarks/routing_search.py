@@ -4,12 +4,11 @@ python benchmarks/routing_search.py [quality] [milp] [limit]
 """
 
 import json
-import sys
 import time
 from pathlib import Path
 
 import pandas as pd
-from common import measure, publish
+from common import measure, publish, run_parts
 
 import scplan_core as sc
 from scplan_core.experiments.papers.location_routing import FORMULATIONS
@@ -82,10 +81,5 @@ def limit() -> None:
     publish("routing_search_limit", pd.DataFrame(rows, columns=columns))
 
 
-PARTS = {part.__name__: part for part in (quality, milp, limit)}
-
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"no part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
-    for chosen in sys.argv[1:] or PARTS:
-        PARTS[chosen]()
+    run_parts(quality, milp, limit)

@@ -65,6 +65,11 @@ class Instance:
         """The name of the model that this is an instance of."""
         return self.schema.model
 
+    @property
+    def variable_count(self) -> int:
+        """How many numbers a plan has, routes apart."""
+        return self.schema.variable_count({axis: len(each) for axis, each in self.labels.items()})
+
     def __getitem__(self, parameter: str) -> np.ndarray:
         if parameter not in self.parameters:
             raise InputError(unknown("parameter", parameter, self.parameters))

@@ -120,6 +120,11 @@ class Schema:
     def objective(self, name: str) -> Objective:
         return {objective.name: objective for objective in self.objectives}[name]
 
+    def variable_count(self, counts: Mapping[str, int]) -> int:
+        """How many numbers a plan has, routes apart, with this many labels on each axis."""
+        arrays = [variable for variable in self.variables if variable.kind != "routes"]
+        return sum(math.prod(counts[axis] for axis in variable.axes) for variable in arrays)
+
     def labels(self, sets: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
         """The labels of every axis: the sets, the joined axes and the corners."""
         labels = {**sets, CORNER: CORNERS}

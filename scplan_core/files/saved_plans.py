@@ -1,6 +1,5 @@
 """What `check` needs of a result file."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,8 +22,7 @@ class SavedPlans:
 
 def refuse_long_front(instance: Instance, plans: int) -> None:
     """A small file can stand for many entries, since one number fills a whole decision."""
-    arrays = [v for v in instance.schema.variables if v.kind != "routes"]
-    entries = plans * sum(math.prod(instance.shape(*variable.axes)) for variable in arrays)
+    entries = plans * instance.variable_count
     if entries > (most := RESULT_SCALE * MOST_ENTRIES):
         raise InputError(f"the front has {entries:,} entries; the limit is {most:,}")
 

@@ -10,7 +10,8 @@ from scipy.optimize import linprog
 from support import EXPECTED, READINGS, ROOT, SOLVERS, case, exactly
 
 import scplan_core as sc
-from scplan_core.models.reliable_distribution.generate import SETS, SIZES, variable_count
+from scplan_core.models.reliable_distribution.generate import SETS, SIZES
+from scplan_core.models.reliable_distribution.schema import SCHEMA
 from scplan_core.models.reliable_distribution.setup_time import largest_batch
 
 MODEL, TINY = "reliable_distribution", "reliable-distribution-tiny"
@@ -43,7 +44,7 @@ def test_table_1_counts_the_built_models_variables():
     for size, count in enumerate(printed, start=1):
         model = sc.formulate(sc.generate(MODEL, size))
         assert sum(map(len, model.component_objects(pyo.Var))) == count
-        assert variable_count(SIZES[size - 1]) == count
+        assert SCHEMA.variable_count(SIZES[size - 1]) == count
 
 
 def test_dearer_modes_are_more_reliable():

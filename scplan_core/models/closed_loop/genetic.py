@@ -166,7 +166,7 @@ def _compile(job: Job) -> None:
 
 
 def _refuse_oversize(job: Job) -> None:
-    most = MOST_VALUES // sum(math.prod(job.instance.shape(*v.axes)) for v in SCHEMA.variables)
+    most = MOST_VALUES // job.instance.variable_count
     if job.settings.population > most:
         raise InputError(
             f"setting population must be {most:,} or less on an instance this large, to fit in "

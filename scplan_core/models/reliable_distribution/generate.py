@@ -50,17 +50,12 @@ TABLE_2 = {  # for small and for large sizes
 }
 
 
-def variable_count(counts: Mapping[str, int]) -> int:
-    """How many variables the paper's model has for sets of these sizes."""
-    return sum(int(np.prod([counts[axis] for axis in v.axes])) for v in SCHEMA.variables)
-
-
 def printed(counts: Mapping[str, int], rng: np.random.Generator) -> Instance:
     """Table 2's ranges: the large ones for any size with more variables than the small sizes have.
 
     Demand is in whole units, and on every lane a later mode is dearer and more reliable.
     """
-    is_large = variable_count(counts) > variable_count(SIZES[len(SMALL) - 1])
+    is_large = SCHEMA.variable_count(counts) > SCHEMA.variable_count(SIZES[len(SMALL) - 1])
     drawn = uniform(SCHEMA, counts, {name: both[is_large] for name, both in TABLE_2.items()}, rng)
     drawn["demand"] = drawn["demand"].round()
     for name in drawn:

@@ -25,7 +25,7 @@ from scplan_core.job import Job, Solution
 from scplan_core.models.definition import Method
 from scplan_core.models.reliable_distribution.auto import oracle_for
 from scplan_core.models.reliable_distribution.encoding import OrderEncoding
-from scplan_core.models.reliable_distribution.generate import SIZES, variable_count
+from scplan_core.models.reliable_distribution.generate import SIZES
 from scplan_core.search import (
     GeneticSettings,
     RandomSettings,
@@ -79,8 +79,8 @@ class BaselineSettings(Ideals, RandomSettings):
 
 def tuned(instance: Instance, method: str) -> dict[str, Any]:
     """The settings of the row of Table 3 that is nearest in its number of variables."""
-    count = variable_count({name: len(labels) for name, labels in instance.sets.items()})
-    row = min(range(len(SIZES)), key=lambda row: abs(variable_count(SIZES[row]) - count))
+    counts = [instance.schema.variable_count(size) for size in SIZES]
+    row = min(range(len(SIZES)), key=lambda row: abs(counts[row] - instance.variable_count))
     ga, rga, seconds = TABLE_3[row]
     names = ("population", "crossover_rate", "mutation_rate")[: 1 if method == "random" else 3]
     chosen = dict(zip(names, rga if method == "rga" else ga))
