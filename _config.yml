@@ -2,7 +2,7 @@ title: Supply chain planning, worked through
 author: the scplan developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, dist, tests, scplan_core, benchmarks, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, dist, tests, scplan_core, benchmarks, "**.ipynb_checkpoints"]
 
 # Put the GitHub address of this repository here and run `python tasks.py book`. That turns on
 # the Colab and Binder buttons and fills in each notebook's install cell; commit the notebooks.

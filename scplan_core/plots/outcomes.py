@@ -1,5 +1,6 @@
 """Pictures that suit any model's result: its front and its costs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -14,7 +15,9 @@ from scplan_core.result import Result
 from scplan_core.schema import Objective
 
 
-def plan_of(instance: Instance, given: Plan | Result, point: int | None = None) -> Plan:
+def plan_of(
+    instance: Instance, given: Mapping[str, Any] | Result, point: int | None = None
+) -> Plan:
     """The plan to draw: the one given, a result's, or that at a `point` of its front."""
     if not isinstance(given, Result):
         return read_plan(instance, given)

@@ -59,9 +59,9 @@ def test_installed_outside_the_checkout(source, tmp_path):
     python("-m", "pip", "install", *offline, "--target", "site", package)
     script = """
 import json, scplan_core as sc
-from scplan_core.experiments import claims_table
+from scplan_core.experiments import scorecard
 print(json.dumps([sc.__file__, sc.solve(sc.example("paper-mill")).value,
-                  len(claims_table("three_echelon"))]))
+                  len(scorecard("three_echelon"))]))
 """
     home, satisfaction, claims = json.loads(python("-c", script, PYTHONPATH=str(tmp_path / "site")))
     assert home.startswith(str(tmp_path))
