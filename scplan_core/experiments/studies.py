@@ -40,9 +40,9 @@ class Study:
             f"{name.replace('_', ' ')}: {f'{amount:,}' if isinstance(amount, Real) else amount}"
             for name, amount in self.budgets.items()
         )
-        text = f"A study with the table{'s' * (len(self.tables) > 1)} {', '.join(self.tables)}."
+        text = f"A stored study (tables: {', '.join(self.tables)})."
         if budgets:
-            text += f" Its budgets were as follows. {budgets[0].upper()}{budgets[1:]}."
+            text += f" It ran on set budgets ({budgets})."
         if self.about:
             versions, hardware = self.about["versions"], self.about["hardware"]
             text += (

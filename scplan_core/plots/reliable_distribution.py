@@ -73,10 +73,10 @@ def plot_timeline(instance: Instance, plan: Plan | Result, *, ax: Axes | None = 
     ax.bar(periods + 0.19, stock, 0.36, color=GREEN, label="in stock")
     ax.bar(periods + 0.19, -owed, 0.36, color=RED, label="backordered")
     ax.axhline(0, color=INK, lw=0.8)
-    ax.set_ylabel("units")
+    ax.set(xlabel="", ylabel="units")  # the legend stands where the label would
     ax.use_sticky_edges = False
     thousands(ax)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), ncols=2, fontsize=9)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=9)
     describe(
         ax,
         f"Orders, output, stock and backorders by period. Stock peaks at {stock.max():,.0f} units "

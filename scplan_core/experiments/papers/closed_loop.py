@@ -248,13 +248,14 @@ def _of_the_study() -> list[Claim]:
     table_6, table_7 = (printed_table(f"closed-loop-table-{n}") for n in (6, 7))
     printed_seconds = table_7["ga_seconds"].iloc[-1]
     return [
-        Claim.statement(
+        Claim.unpublished(
             "Exact methods cannot solve the large sizes in an acceptable time",
             "section 6.2",
+            True,
             largest["status"] != "optimal" or largest["cpu_seconds"] > printed_seconds,
             "With a newer solver and machine, we solve our instance of the largest size exactly in "
             f"{largest['cpu_seconds']:.0f} processor seconds. The paper's GA took "
-            f"{printed_seconds:.0f} on its own instance.",
+            f"{printed_seconds:.0f} seconds on its own instance.",
         ),
         Claim.unpublished(
             "The GA's satisfaction on the mill",

@@ -172,7 +172,8 @@ def _model_claims(formulations: pd.DataFrame) -> Iterator[Claim]:
         "Linear constraints make yx the product of x (depot open) and y (customer assigned)",
         "(30) to (33)",
         allowed == [(x, y, x * y) for x, y in product((0, 1), repeat=2)],
-        f"They are exact. The MILP's LP bound is {bound['as published']:.0%} of the optimum, "
+        "They are exact. On three instances with five customers, "
+        f"the MILP's mean LP bound is {bound['as published']:.0%} of the optimum, "
         f"{bound['tight x·y']:.0%} with (32) split in two, "
         f"{bound['one depot each']:.0%} if each customer must have exactly one depot, and "
         f"{bound['one depot each, all tight']:.0%} if every linearisation is tightened as well.",

@@ -153,7 +153,7 @@ def _table_claims() -> list[Claim]:
                 tests.loc[name, "p"],
                 p[name],
                 tolerance=0.005,
-                note="Table 4 may rest on other runs than those in Table 3.",
+                note="It may rest on other runs than those in Table 3.",
             )
             for name, label in labels.items()
         ),

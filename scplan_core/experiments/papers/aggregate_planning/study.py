@@ -73,7 +73,7 @@ def run_study(folder: Path, jobs: int) -> Study:
     budgets = {
         "evaluations_at_equal_budgets": EVALUATIONS,
         "runs_at_equal_budgets": len(SEEDS),
-        "runs_at_the_papers_settings": 1,
+        "runs_at_the_published_settings": 1,
         "runs_of_a_trial_on_each_tuning_problem": 1,
         "confirmation_runs": len(CONFIRMATION_SEEDS),
     }

@@ -181,7 +181,7 @@ def _of_the_study() -> list[Claim]:
             "Table 3",
             True,
             better == 0,
-            f"{better} of our {len(tuning)} tunings beat them on fresh seeds, but with our own "
+            f"Of our {len(tuning)} tunings, {better} beat them on fresh seeds, but with our own "
             "encoding and budgets, for which they were not chosen.",
         ),
     ]
