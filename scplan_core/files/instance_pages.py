@@ -1,5 +1,6 @@
 """An instance as pages: `about`, `sets`, and a table for each parameter."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -150,7 +151,20 @@ def _read_sets(schema: Schema, sheet: Sheet) -> dict[str, tuple[str, ...]]:
         sets[name] = list(labels.values())
     if faults:
         raise InputError(*faults)
+    if "period" in sets:
+        sets["period"] = _unsorted_as_text(sets["period"])
     try:
         return validation.read_sets(schema, sets)
     except InputError as error:
         raise error.at(sheet.name) from None
+
+
+def _unsorted_as_text(periods: list[str]) -> list[str]:
+    """Undo a spreadsheet's sort of an unbroken run, as in T1, T10, T2. Any other order is meant."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9})", label) for label in periods]
+    by_number = {int(part[2]): part[0] for part in parts if part}
+    if len(by_number) < max(len(periods), 3) or len({part[1] for part in parts if part}) > 1:
+        return periods
+    if periods != sorted(periods) or max(by_number) - min(by_number) >= len(periods):
+        return periods
+    return [by_number[number] for number in sorted(by_number)]

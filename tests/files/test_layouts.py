@@ -249,3 +249,20 @@ def test_json_in_other_encodings(encoding, tmp_path):
     sc.save(firm(), path := tmp_path / "firm.JSON")
     path.write_bytes(json.dumps(json.loads(path.read_bytes()), ensure_ascii=False).encode(encoding))
     assert sc.load(path) == firm()
+
+
+@pytest.mark.parametrize(
+    ("listed", "read"),
+    [
+        ("T10 T11 T8 T9", "T8 T9 T10 T11"),
+        ("11 12 1 2", "11 12 1 2"),
+        ("10 11 12 2", "10 11 12 2"),
+        ("A10 A11 B9", "A10 A11 B9"),
+    ],
+)
+def test_only_periods_sorted_as_text_are_put_back_in_order(listed, read, tmp_path):
+    counts = {"plant": 1, "dc": 1, "customer": 1, "product": 1, "period": len(listed.split())}
+    drawn = sc.generate("three_echelon", counts)
+    saved = sc.build(drawn.model, {**drawn.sets, "period": listed.split()}, drawn.parameters)
+    sc.save(saved, tmp_path / "tables")
+    assert sc.load(tmp_path / "tables").table("demand").equals(saved.table("demand")[read.split()])
