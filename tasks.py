@@ -94,7 +94,7 @@ def lint(python: Path, arguments: list[str]) -> None:
 
 def lab(python: Path, arguments: list[str]) -> None:
     """open the notebooks in JupyterLab; further arguments go to it"""
-    run(python, "-m", "jupyterlab", "--ServerApp.preferred_dir=notebooks", *arguments)
+    run(python, "-m", "jupyterlab", "--FileContentsManager.preferred_dir=notebooks", *arguments)
 
 
 def bench(python: Path, arguments: list[str]) -> None:
