@@ -73,10 +73,11 @@ def plot_timeline(instance: Instance, plan: Plan | Result, *, ax: Axes | None = 
     ax.bar(periods + 0.19, stock, 0.36, color=GREEN, label="in stock")
     ax.bar(periods + 0.19, -owed, 0.36, color=RED, label="backordered")
     ax.axhline(0, color=INK, lw=0.8)
-    ax.set(xlabel="", ylabel="units")  # the legend stands where the label would
+    ax.set_ylabel("units")
     ax.use_sticky_edges = False
     thousands(ax)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=9)
+    ax.update_datalim([(0, 1.25 * ax.dataLim.y1)])  # room for the legend
+    ax.legend(loc="upper center", ncols=2, fontsize=8, borderaxespad=0)
     describe(
         ax,
         f"Orders, output, stock and backorders by period. Stock peaks at {stock.max():,.0f} units "

@@ -70,7 +70,8 @@ def period_axis(ax: Axes, periods: Sequence[str]) -> np.ndarray:
     """Name as many periods along the x axis as fit, and return the place of each."""
     places, labels = np.arange(len(periods)), [plain(label) for label in periods]
     every = -(-len(labels) // MOST_PERIODS_NAMED)
-    slanted: dict = {"rotation": 30, "ha": "right"} if max(map(len, labels)) > 6 else {}
+    crowded = max(map(len, labels)) * len(labels[::every]) > 30
+    slanted: dict = {"rotation": 30, "ha": "right"} if crowded else {}
     ax.set_xticks(places[::every], labels[::every], **slanted)
     ax.set_xlabel("period")
     return places
