@@ -21,6 +21,7 @@ from scplan_core.experiments import (
 from scplan_core.goals.compromise import Extremes
 from scplan_core.goals.task import ask
 from scplan_core.instance import Instance
+from scplan_core.job import Solution
 from scplan_core.models.reliable_distribution.auto import oracle_for
 from scplan_core.models.reliable_distribution.generate import SIZES, SMALL
 from scplan_core.models.reliable_distribution.genetic import near_ideals, tuned
@@ -30,7 +31,7 @@ MODEL = "reliable_distribution"
 METHODS = ("ga", "rga")
 SEEDS, INSTANCE_SEED, TUNING_INSTANCE_SEED = range(10), 1, 2
 EVALUATIONS = {"small": 5_000, "large": 20_000}
-TUNING_EVALUATIONS = {4: 5_000, 8: 10_000}  # by size
+TUNING_EVALUATIONS = {"small": 5_000, "large": 10_000}
 REFERENCE_GAP = 0.02
 IDEALS = ["ideal_cost", "ideal_reliability"]
 
@@ -57,8 +58,12 @@ def reference(instance: Instance) -> dict[str, Any]:
     task = extremes.task(job)
     found = ask(job, oracle_for(job), task, replace(job.budget, gap=REFERENCE_GAP))
     assert found.point is not None
-    ideals = dict(zip(IDEALS, map(abs, extremes.ideal.values())))
-    return ideals | {"value": task.value(found.point.losses), "bound": found.bound}
+    return _as_settings(extremes) | {"value": task.value(found.point.losses), "bound": found.bound}
+
+
+def _as_settings(extremes: Extremes | Solution) -> dict[str, Any]:
+    assert isinstance(extremes, Extremes)
+    return dict(zip(IDEALS, map(abs, extremes.ideal.values())))
 
 
 def lp_metric(instance: Instance, method: str, settings: Mapping[str, Any], seed: int) -> float:
@@ -104,7 +109,7 @@ def run_study(folder: Path, jobs: int) -> Study:
         "runs": list(SEEDS),
     }
     budgets = {f"evaluations on the {group} sizes": n for group, n in EVALUATIONS.items()}
-    budgets |= {f"evaluations to tune size {size}": n for size, n in TUNING_EVALUATIONS.items()}
+    budgets |= {f"evaluations to tune a {group} size": n for group, n in TUNING_EVALUATIONS.items()}
     return Study(tables, seeds=seeds, budgets=budgets)
 
 
@@ -114,10 +119,10 @@ def _reference_of_size(settings: Mapping[str, Any], _: int) -> dict[str, Any]:
 
 def _tune(folder: Path, jobs: int) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {"tuning": [], "tuning_runs": [], "confirmation": []}
-    for size, evaluations in TUNING_EVALUATIONS.items():
+    for size in range(1, len(SIZES) + 1):
         instance = generate(MODEL, size, TUNING_INSTANCE_SEED)
-        known = reference(instance)
-        fixed = {name: known[name] for name in IDEALS} | {"evaluations": evaluations}
+        ideals = _as_settings(near_ideals(make_job(instance, time_limit=None)))
+        fixed = ideals | {"evaluations": TUNING_EVALUATIONS[group_of(size)]}
         for method in METHODS:
             varied = factors(size, method)
             tuning = tune_surface(
