@@ -77,6 +77,7 @@ def plot_timeline(instance: Instance, plan: Plan | Result, *, ax: Axes | None = 
     ax.use_sticky_edges = False
     thousands(ax)
     ax.update_datalim([(0, 1.25 * ax.dataLim.y1)])  # room for the legend
+    ax.autoscale_view()
     ax.legend(loc="upper center", ncols=2, fontsize=8, borderaxespad=0)
     describe(
         ax,
