@@ -14,12 +14,19 @@ from support import EXPECTED, case, exactly
 import scplan_core as sc
 from scplan_core.budget import Budget
 from scplan_core.errors import OutOfTime
-from scplan_core.models.location_routing.costs import depot_cost, plan_from_routes, travel_matrix
+from scplan_core.models.location_routing.costs import (
+    depot_cost,
+    plan_from_routes,
+    routes_of,
+    travel_matrix,
+)
 from scplan_core.models.location_routing.heuristic import construction, layouts, regions
 from scplan_core.models.location_routing.heuristic.recombination import Pool, recombine
 from scplan_core.models.location_routing.network import Network
 from scplan_core.models.location_routing.proof.branching import branch_and_bound
+from scplan_core.models.location_routing.proof.crossings import broken_crossings
 from scplan_core.models.location_routing.proof.enumeration import cost_routes, fitting_sets
+from scplan_core.models.location_routing.proof.leg_bound import leg_bound
 from scplan_core.models.location_routing.proof.lower_bound import floors, lower_bound
 from scplan_core.solvers.program import Outcome
 
@@ -148,6 +155,45 @@ def test_floors_hold_where_a_customer_has_more_neighbours_than_are_looked_at():
         table = cost_routes(network, fitting_sets(network, math.inf), Budget())
         members = table.masks >> np.arange(40)[:, None] & 1
         assert (floors(network, Budget()) @ members <= table.costs * (1 + 1e-9)).all()
+
+
+def by_legs(instance, rounds):
+    network = Network.of(instance)
+    return leg_bound(network, construction.first_plan(network, Budget()), Budget(gap=0), rounds)
+
+
+@settings(max_examples=60)
+@given(st.integers(1, 4), st.integers(1, 12), seeds, st.sampled_from([1, 200]))
+def test_the_bound_over_legs_never_passes_the_optimum(depots, customers, seed, rounds):
+    instance = awkward(depots, customers, seed)
+    truth = sc.solve(instance, gap=0, time_limit=None)
+    if truth.status != "infeasible":
+        assert by_legs(instance, rounds) <= truth.value
+
+
+@pytest.mark.parametrize("variant", ["printed", "costly"])
+def test_the_bound_over_legs_is_close_where_routes_are_long(variant):
+    instance = generated(4, 14, variant=variant).replace(vehicle_capacity=150)
+    assert 0.95 < by_legs(instance, 200) / exactly(instance).value <= 1
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_crossings_cut_off_a_fraction_but_no_plan(seed):
+    network, rng = Network.of(awkward(3, 9, seed)), np.random.default_rng(seed)
+    fraction = np.triu(rng.random((12, 12)) ** 12, 1)
+    found = broken_crossings(network, fraction + fraction.T, rng.random(3), rng)
+    assert len(found) > 0
+    best = sc.solve(network.instance, gap=0, time_limit=None)
+    if best.plan is not None:
+        for routes in (
+            routes_of(best.instance, best.plan),
+            construction.first_plan(network, Budget()),
+        ):
+            tours = [[depot, *(3 + i for i in stops), depot] for depot, stops in routes]
+            ends = np.array([leg for tour in tours for leg in pairwise(tour)]).T
+            opened = np.isin(range(3), [depot for depot, _ in routes])
+            assert (found.counts(*ends).sum(axis=1) + found.credit @ opened >= found.least).all()
 
 
 @given(seeds)

@@ -1,7 +1,8 @@
 """`auto`: a proof where one is within reach, and otherwise a good plan with a proven bound.
 
 Few customers are solved by dynamic programming over their subsets. If all routes fit in memory,
-branch and bound over them gives the proof. Otherwise depot layouts race on PyVRP.
+branch and bound over them gives the proof. Otherwise an LP over legs gives a bound, and depot
+layouts race on PyVRP.
 """
 
 import math
@@ -28,6 +29,7 @@ from scplan_core.models.location_routing.proof.enumeration import (
     cost_routes,
     fitting_sets,
 )
+from scplan_core.models.location_routing.proof.leg_bound import leg_bound
 from scplan_core.models.location_routing.proof.lower_bound import lower_bound
 from scplan_core.models.location_routing.proof.subsets import solve_by_subsets
 from scplan_core.models.location_routing.shortages import evident_shortages
@@ -42,6 +44,8 @@ TABLE_SHARE = 0.75
 CASES_WITHOUT_DEADLINE = 5000
 # Iterations a customer: before a proof, without a deadline, and at most with one.
 BEFORE_PROOF, WITHOUT_DEADLINE, WITH_DEADLINE = 80, 100, 2000
+# The bound over legs: the most depots and customers, its share of the time, and its most LPs.
+MOST_PLACES, LEGS_SHARE, LPS_WITHOUT_DEADLINE, LPS_WITH_DEADLINE = 500, 0.1, 150, 3000
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,9 @@ def _solve(job: Job, network: Network, spread: Callable[..., Any], halt: Event) 
             details["algorithm"] = "enumeration"
             return replace(_solution(job, proof.routes, bound, details), history=_cases(proof))
         race.record("branch and bound", [proof.routes])
+    elif network.depots + network.customers <= MOST_PLACES:
+        lps = LPS_WITHOUT_DEADLINE if endless else LPS_WITH_DEADLINE
+        bound = max(bound, leg_bound(network, routes, budget.share(LEGS_SHARE), lps))
     usual = (WITHOUT_DEADLINE if endless else WITH_DEADLINE) * network.customers
     race.run(budget, settings.iterations or usual, bound)
     details["layouts"] = len(race.entries)
