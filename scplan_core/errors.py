@@ -30,6 +30,10 @@ class InputError(ScplanError, ValueError):
         return InputError(*(f"{place}: {fault}" for fault in self.faults))
 
 
+class TooManyRows(InputError):
+    """A table is longer than a sheet of a workbook."""
+
+
 class SolverError(ScplanError):
     """A solver is missing or broke down, or a method returned a plan that fails evaluation."""
 

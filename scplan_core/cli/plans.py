@@ -1,12 +1,18 @@
 """`scplan solve`, `scplan check` and `scplan export`."""
 
 import argparse
+import os
 import sys
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import scplan_core
 from scplan_core.cli.reading import INSTANCE_HELP, add_reading_options, reading_options
+from scplan_core.errors import InputError, TooManyRows
+
+if TYPE_CHECKING:
+    from scplan_core.result import Result
 
 GOAL_HELP = "an objective, lp-1, lp-inf, max-min or front (default: the paper's)"
 READINGS = ["paper", "corrected"]
@@ -108,12 +114,23 @@ def run_solve(options: argparse.Namespace) -> int:
     )
     try:  # a failed save must not lose the result, nor a closed pipe the file
         if options.output:
-            scplan_core.save(result, options.output)
+            _save(result, options.output)
     finally:
         print(to_json(result_document(result)) if options.json else f"{result}\n", end="")
     if options.output and not options.json:
         print(f"Wrote the result to {options.output}")
     return 1 if result.plan is None else 0
+
+
+def _save(result: "Result", path: Path) -> None:
+    """Only the solve can tell that a workbook is too small, so then keep the result as JSON."""
+    try:
+        scplan_core.save(result, path)
+    except TooManyRows as error:
+        names = (path.with_name(f"{path.stem}-{number}.json") for number in count(1))
+        spare = next(name for name in names if not os.path.lexists(name))
+        scplan_core.save(result, spare)
+        raise InputError(f"{error}. So that nothing is lost, it is now in {spare}") from error
 
 
 def run_check(options: argparse.Namespace) -> int:

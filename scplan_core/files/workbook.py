@@ -13,7 +13,7 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from scplan_core.errors import InputError
+from scplan_core.errors import InputError, TooManyRows
 from scplan_core.files import limits
 from scplan_core.files.atomic import replacing
 from scplan_core.files.decoding import read_bytes
@@ -99,7 +99,7 @@ def _row(cells: Sequence[Any]) -> Row:
 def write_workbook(path: Path, pages: Pages) -> None:
     for name, rows in pages.items():
         if len(rows) > limits.MOST_ROWS:
-            raise InputError(
+            raise TooManyRows(
                 f"{path}: {name} needs {len(rows):,} rows and a sheet holds {limits.MOST_ROWS:,}; "
                 "save it as .json or as a folder of CSV files"
             )

@@ -211,6 +211,18 @@ def test_a_full_disk_leaves_the_old_file_whole(form, tmp_path, monkeypatch):
     assert snapshot(tmp_path) == before
 
 
+def test_a_result_too_long_for_a_workbook_is_kept_as_json(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    sc.save(MILL, "plan-1.json")
+    before = snapshot(tmp_path)
+    monkeypatch.setattr(limits, "MOST_ROWS", 3)
+    assert run(["solve", "plan-1.json", "--output", "plan.xlsx"]) == 2
+    assert "it is now in plan-2.json" in capsys.readouterr().err
+    assert run(["check", "plan-1.json", "plan-2.json"]) == 0
+    Path("plan-2.json").unlink()
+    assert snapshot(tmp_path) == before
+
+
 @pytest.mark.parametrize("failing", [3, 25])
 def test_a_folder_is_put_back_if_one_file_cannot_move(failing, tmp_path, monkeypatch):
     sc.save(MILL, tmp_path / "x")
