@@ -26,6 +26,7 @@ from scplan_core.plots.style import (
     SKY,
     axes_or_new,
     describe,
+    in_words,
     period_axis,
     plain,
     thousands,
@@ -116,7 +117,7 @@ def plot_memberships(
         ]
 
     ax = axes_or_new(ax, figsize=(7.2, 3))
-    names, own = [name.replace("_", " ") for name in ideal], memberships(result)
+    names, own = [in_words(name) for name in ideal], memberships(result)
     ax.barh(names, own, 0.6, color=[BLUE if m < min(own) + 1e-6 else SKY for m in own])
     ax.axvline(min(own), color=INK, lw=1, ls="--", label=f"least: {min(own):.3f}")
     for (name, other), marker, colour in zip((others or {}).items(), "Do^", (ORANGE, GREEN, RED)):

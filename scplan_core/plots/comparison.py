@@ -6,15 +6,21 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from scplan_core.errors import InputError, unknown
-from scplan_core.plots.style import BLUE, GREY, INK, ORANGE, PALETTE, axes_or_new, describe, plain
+from scplan_core.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    axes_or_new,
+    describe,
+    in_words,
+    plain,
+)
 
 __all__ = ["plot_boxes", "plot_intervals", "plot_pairs", "plot_residuals", "plot_verdicts"]
 
 SMALL = (4.8, 3.6)
-
-
-def name_of(column: str) -> str:
-    return plain(str(column).replace("_", " "))
 
 
 def plot_intervals(
@@ -91,7 +97,7 @@ def plot_residuals(
     ax.plot(expected, intercept + slope * expected, color=GREY, lw=1)
     ax.plot(expected, ordered, "o", ms=4, color=BLUE)
     ax.set(
-        xlabel="expected if normal (standard deviations)", ylabel=f"residual {name_of(response)}"
+        xlabel="expected if normal (standard deviations)", ylabel=f"residual {in_words(response)}"
     )
     describe(ax, f"A normal plot of the {len(left)} residuals of {response}.")
     return ax
@@ -105,7 +111,7 @@ def plot_verdicts(claims: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, figsize=(7.2, 1.2 + 0.42 * len(counts)))
     starts = counts.cumsum(axis=1) - counts
     for verdict, colour in colours.items():
-        names, widths = [name_of(model) for model in counts.index], counts[verdict]
+        names, widths = [in_words(model) for model in counts.index], counts[verdict]
         bars = ax.barh(names, widths, left=starts[verdict], color=colour, label=verdict)
         ink = "white" if colour == BLUE else INK
         ax.bar_label(bars, [str(n or "") for n in widths], label_type="center", color=ink)
@@ -126,5 +132,5 @@ def _columns(table: pd.DataFrame, *names: str) -> pd.DataFrame:
 
 def _label(ax: Axes, names: pd.Index, group: str, response: str) -> None:
     ax.set_xticks(range(len(names)), [plain(name) for name in names])
-    ax.set(xlim=(-0.6, len(names) - 0.4), xlabel=name_of(group), ylabel=name_of(response))
+    ax.set(xlim=(-0.6, len(names) - 0.4), xlabel=in_words(group), ylabel=in_words(response))
     ax.yaxis.set_major_formatter("{x:,.10g}")

@@ -10,7 +10,7 @@ from scplan_core.errors import InputError
 from scplan_core.goals.front import trade_off
 from scplan_core.instance import Instance
 from scplan_core.plan import Plan, read_plan
-from scplan_core.plots.style import BLUE, GREEN, axes_or_new, describe, plain, thousands
+from scplan_core.plots.style import BLUE, GREEN, axes_or_new, describe, in_words, plain, thousands
 from scplan_core.result import Result
 from scplan_core.schema import Objective
 
@@ -31,7 +31,7 @@ def plan_of(
 
 
 def axis_label(objective: Objective) -> str:
-    return f"{objective.name.replace('_', ' ')} ({objective.unit})"
+    return f"{in_words(objective.name)} ({objective.unit})"
 
 
 def plot_front(

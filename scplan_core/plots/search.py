@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from scplan_core.errors import InputError
-from scplan_core.plots.style import INK, axes_or_new, describe, plain, thousands
+from scplan_core.plots.style import INK, axes_or_new, describe, in_words, plain, thousands
 from scplan_core.result import Result
 
 __all__ = ["plot_convergence", "plot_operator_weights"]
@@ -54,7 +54,7 @@ def plot_operator_weights(search: Logged, *, ax: Axes | None = None) -> Axes:
     if weights.empty:
         raise InputError("this search logged no operator weights; the ranking GA does")
     ax = axes_or_new(ax)
-    names = [plain(column.removeprefix("weight_").replace("_", " ")) for column in weights]
+    names = [in_words(column.removeprefix("weight_")) for column in weights]
     ax.stackplot(weights.index, weights.to_numpy().T, labels=names, alpha=0.85)
     ax.set(xlabel="generation", ylabel="share of the children", ylim=(0, 1))
     ax.margins(x=0)
@@ -75,5 +75,5 @@ def _goal_label(search: Logged) -> str:
         return "fitness"
     units = {objective.name: objective.unit for objective in search.instance.schema.objectives}
     if search.goal in units:
-        return f"{search.goal.replace('_', ' ')} ({units[search.goal]})"
+        return f"{in_words(search.goal)} ({units[search.goal]})"
     return "satisfaction" if search.goal == "max-min" else "LP-metric"

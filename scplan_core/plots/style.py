@@ -60,6 +60,11 @@ def plain(label: object) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def in_words(name: object) -> str:
+    """A name from the code as a label: `dc_cost` becomes "DC cost"."""
+    return plain(" ".join("DC" if word == "dc" else word for word in str(name).split("_")))
+
+
 def thousands(ax: Axes, which: str = "y") -> None:
     """Separate the thousands on the axes named in `which`: "x", "y" or "xy"."""
     for name in which:

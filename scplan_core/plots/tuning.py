@@ -8,8 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from scplan_core.errors import InputError, unknown
-from scplan_core.plots.comparison import name_of, plot_pairs
-from scplan_core.plots.style import BLUE, GREY, INK, ORANGE, RED, axes_or_new, describe, plain
+from scplan_core.plots.comparison import plot_pairs
+from scplan_core.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    axes_or_new,
+    describe,
+    in_words,
+    plain,
+)
 
 if TYPE_CHECKING:
     from scplan_core.experiments import Confirmation, Surface, TaguchiAnalysis
@@ -25,7 +35,7 @@ def plot_design(design: pd.DataFrame, x: str, y: str, *, ax: Axes | None = None)
     for across, up, trials in spots[spots["trials"] > 1].itertuples(index=False):
         ax.annotate(f"×{trials}", (across, up), (6, 5), textcoords="offset points", fontsize=9)
     ax.margins(0.15)
-    ax.set(xlabel=name_of(x), ylabel=name_of(y))
+    ax.set(xlabel=in_words(x), ylabel=in_words(y))
     describe(ax, f"The {len(design)} trials of a design, by {x} and {y}.")
     return ax
 
@@ -52,12 +62,12 @@ def plot_contour(
     heights = surface.predict(best | {x: across, y: up})
     filled = ax.contourf(across, up, heights, 12, cmap="Blues_r" if maximise else "Blues")
     if key:
-        label = f"fitted {name_of(surface.response)}"
+        label = f"fitted {in_words(surface.response)}"
         ax.figure.colorbar(filled, ax=ax, label=label, format="{x:,.7g}")
     trials = surface.runs[[x, y]].drop_duplicates()
     ax.plot(trials[x], trials[y], "o", ms=5, mfc="white", mec=INK, clip_on=False, zorder=3)
     ax.plot(best[x], best[y], "*", ms=17, mfc=ORANGE, mec=INK, clip_on=False, zorder=4)
-    ax.set(xlabel=name_of(x), ylabel=name_of(y))
+    ax.set(xlabel=in_words(x), ylabel=in_words(y))
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=factors[x].integer))
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=factors[y].integer))
     describe(
@@ -90,10 +100,12 @@ def plot_main_effects(
     crowded = len(ticks) * max(map(len, ticks.values())) > 100
     ax.set_xticks(list(ticks), list(ticks.values()), fontsize=8, rotation=90 * crowded)
     names = ax.secondary_xaxis("top")
-    names.set_xticks(middles, [name_of(f).replace(" ", "\n") for f in analysis.factors], fontsize=9)
+    names.set_xticks(
+        middles, [in_words(f).replace(" ", "\n") for f in analysis.factors], fontsize=9
+    )
     names.tick_params(length=0)
     names.spines["top"].set_visible(False)
-    what = "signal-to-noise ratio (dB)" if of == "ratio" else f"mean {name_of(analysis.response)}"
+    what = "signal-to-noise ratio (dB)" if of == "ratio" else f"mean {in_words(analysis.response)}"
     ax.set(xlim=(-1, start - 1), xlabel="level", ylabel=what)
     ax.margins(y=0.12)
     describe(ax, f"Main effects: the {what} at each level of {', '.join(analysis.factors)}.")
