@@ -85,7 +85,10 @@ class Point:
 
     @classmethod
     def of(cls, job: Job, plan: Plan) -> "Point":
-        values = job.evaluate(plan).objectives
+        return cls.valued(job, plan, job.evaluate(plan).objectives)
+
+    @classmethod
+    def valued(cls, job: Job, plan: Plan, values: Mapping[str, float]) -> "Point":
         losses = {o.name: o.loss(values[o.name]) for o in job.instance.schema.objectives}
         return cls(plan, values, losses)
 

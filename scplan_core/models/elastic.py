@@ -63,6 +63,10 @@ def shortfalls(
                 lines.append(f"{limits[name]}{where} is {figure(amount)} below what demand needs")
             else:
                 lines.append(f"{demands[name]}{where} is missed by {figure(amount)}")
+    return first_few(lines)
+
+
+def first_few(lines: list[str]) -> list[str]:
     more = len(lines) - MOST_SHORTFALLS_SHOWN
     return lines[:MOST_SHORTFALLS_SHOWN] + [f"and {more:,} more shortfalls"] * (more > 0)
 

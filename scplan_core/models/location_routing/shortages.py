@@ -8,7 +8,7 @@ from scplan_core.evaluation import figure
 from scplan_core.instance import Instance
 from scplan_core.job import Job
 from scplan_core.models.algebra import declare
-from scplan_core.models.elastic import MOST_SHORTFALLS_SHOWN, shortfalls
+from scplan_core.models.elastic import first_few, shortfalls
 from scplan_core.models.location_routing.costs import ROUNDING
 
 
@@ -31,8 +31,7 @@ def evident_shortages(instance: Instance) -> list[str]:
         for label, amount in zip(instance.labels["customer"], demand)
         if amount > limit * ROUNDING
     ]
-    more = len(lines) - MOST_SHORTFALLS_SHOWN
-    return lines[:MOST_SHORTFALLS_SHOWN] + [f"and {more:,} more shortfalls"] * (more > 0)
+    return first_few(lines)
 
 
 def explain(job: Job) -> list[str]:

@@ -36,18 +36,16 @@ class CutSets:
         self.demand = np.append(np.zeros(dc.size), volume * demand)
         trucks_in, trucks_out = (columns[f"{s}_trips"][:, None] for s in ("inbound", "outbound"))
         carried = volume[..., None]
-        arcs: list[
-            tuple[Any, ...]
-        ] = [  # column, tail, head, the column of its trips, volume of a unit
+        # Column, tail, head, the column of its trips, and the volume of a unit.
+        arcs: list[tuple[Any, ...]] = [
             (columns["inbound"], NONE, dc[:, None], trucks_in, carried),
             (columns["outbound"], dc[:, :, None], order[:, None], trucks_out, carried),
             (columns["stock"][..., :-1], dc[..., :-1], dc[..., 1:], NONE, volume),
             (columns["backorder"][..., :-1], order[..., 1:], order[..., :-1], NONE, volume),
         ]
         flat = [[part.ravel() for part in np.broadcast_arrays(*kind)] for kind in arcs]
-        self.column, tail, head, lane, self.volume = map(np.concatenate, zip(*flat))
+        self.column, tail, head, self.lane, self.volume = map(np.concatenate, zip(*flat))
         self.tails, self.heads = (_incidence(ends, len(self.demand)) for ends in (tail, head))
-        self.lane = lane
 
     def broken_by(self, x: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
         """Rows and their lower limits."""

@@ -162,9 +162,7 @@ def judged(job: Job, plan: Plan | None) -> Point | None:
     """The plan with its objectives, unless the solver's rounding has left it infeasible."""
     if plan is None or not (verdict := job.evaluate(plan)).feasible:
         return None
-    values = verdict.objectives
-    losses = {o.name: o.loss(values[o.name]) for o in job.instance.schema.objectives}
-    return Point(plan, values, losses)
+    return Point.valued(job, plan, verdict.objectives)
 
 
 def _swept(values: np.ndarray) -> np.ndarray:
