@@ -19,9 +19,11 @@ from scplan_core.experiments.papers.aggregate_planning.study import MODEL
 from scplan_core.goals import pursue
 from scplan_core.goals.oracles import FormulationOracle
 from scplan_core.instance import Instance
-from scplan_core.models.aggregate_planning.decoder.selection import first_keys
+from scplan_core.models.aggregate_planning.decoder import Decoder, first_keys
 from scplan_core.models.aggregate_planning.evaluate import hours_used, plant_reliability
 from scplan_core.models.algebra import previous
+from scplan_core.search.moica import MoicaSettings, empire_costs, found_empires
+from scplan_core.search.pareto import ranks
 from scplan_core.solving import make_job, solve
 
 INDICATORS = {
@@ -114,7 +116,13 @@ def _printed_balance_has_plan(instance: Instance) -> bool:
 
 def _algorithm_claims() -> list[Claim]:
     chosen = np.flatnonzero(first_keys(np.array([0.42, 0.31, 0.76, 0.66, 0.38]), 4)) + 1
-    shares, rank, total_costs = np.ones(3), np.array([1, 1, 2]), np.array([1.0, 2.0, 3.0])
+    decoder, rng = Decoder(generate(MODEL, 3, seed=3)), np.random.default_rng(0)
+    paper = MoicaSettings()
+    keys = rng.random((paper.countries, decoder.length))
+    objectives = np.array([decoder.score(country) for country in keys])
+    undefined = (ranks(objectives) == 1).sum()
+    world = found_empires(keys, objectives, paper.imperialists, rng)
+    total_costs = np.array(list(empire_costs(world, paper.zeta).values()))
     return [
         Claim.statement(
             "In the worked example, the four smallest random keys select positions 1, 2, 4 and 5",
@@ -124,15 +132,17 @@ def _algorithm_claims() -> list[Claim]:
         Claim.statement(
             "MOICA's formula for power gives every country (candidate plan) a finite value",
             "Equation (17)",
-            (shares * (rank - 1) * 2 > 0).all(),
-            "In our copy the divisor is multiplied by a term in rank − 1, which is 0 for the "
-            "best countries. We take this for a misprint, and add the term instead.",
+            undefined == 0,
+            "In our copy the divisor is multiplied by a term in rank − 1, which is 0 for the best "
+            f"countries: {undefined} of {paper.countries} drawn for our size 3. We take this for a "
+            "misprint, and add the term instead.",
         ),
         Claim.statement(
             "In MOICA, the empire of least total cost gets the most normalised power",
             "Equation (22)",
             (total_costs - total_costs.max()).argmax() == total_costs.argmin(),
-            "In our copy it gets the least. We take this for a misprint, and reverse the sign.",
+            "In our copy it gets the least, as it does among the empires that we drew for our size "
+            "3. We take this for a misprint, and reverse the sign.",
         ),
     ]
 
