@@ -30,8 +30,8 @@ from scplan_core.solving import make_job, solve
 MODEL = "reliable_distribution"
 METHODS = ("ga", "rga")
 SEEDS, INSTANCE_SEED, TUNING_INSTANCE_SEED = range(10), 1, 2
-EVALUATIONS = {"small": 5_000, "large": 20_000}
-TUNING_EVALUATIONS = {"small": 5_000, "large": 10_000}
+EVALUATIONS = {"small": 10_000, "large": 50_000}
+TUNING_EVALUATIONS = {"small": 10_000, "large": 20_000}
 REFERENCE_GAP = 0.02
 IDEALS = ["ideal_cost", "ideal_reliability"]
 
