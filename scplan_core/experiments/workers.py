@@ -97,6 +97,8 @@ def _on_joblib(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
 def _in_pool(tasks: Mapping[int, Task], jobs: int) -> Outcomes:
     from joblib import Parallel, delayed
 
+    # loky warns when it replaces a worker whose memory has grown. No run is lost by that.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     pool = Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1, max_nbytes=None)
     ending = pool(delayed(_attempt_for)(os.getpid(), *entry) for entry in tasks.items())
     try:
