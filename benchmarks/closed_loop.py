@@ -1,6 +1,6 @@
 """The closed loop: `auto` beside the formulation, and the GA beside the LP and random search.
 
-Run all parts, or name some: exact, limits, small, large, default_limit.
+Run all parts, or name some: exact, limits, small, large.
 """
 
 import time
@@ -14,11 +14,11 @@ import scplan_core
 from scplan_core.experiments.papers.closed_loop import (
     LARGE,
     LARGE_EVALUATIONS,
+    SEEDS,
     SMALL,
     compare_with_lp,
 )
 
-SEEDS = range(10)
 USUAL, LARGEST = 6, 9
 TEN_TIMES_USUAL = {"plant": 64, "warehouse": 64, "zone": 64, "period": 10}
 TEN_TIMES_LARGEST = {"plant": 95, "warehouse": 127, "zone": 127, "period": 20}
@@ -62,7 +62,7 @@ def exact() -> None:
 def limits() -> None:
     """Too little time: each must end within 10 % and 2 s of its limit."""
     rows = [row(LARGEST, "auto", 2), row(LARGEST, "auto", 5), row(TEN_TIMES_LARGEST, "auto", 10)]
-    publish_rows("limits", rows)
+    publish_rows("limits", [*rows, row(LARGEST, "ga", 60)])
 
 
 def shares(runs: pd.DataFrame) -> pd.DataFrame:
@@ -83,15 +83,10 @@ def small(folder: Path | None = None) -> None:
 
 
 def large(folder: Path | None = None) -> None:
-    """The large sizes at equal evaluations, with one seed only."""
-    runs = compare_with_lp(LARGE, SEEDS[:1], {"evaluations": LARGE_EVALUATIONS}, folder)
+    """Target: the largest size within the paper's 448 s. These runs take over half an hour."""
+    runs = compare_with_lp(LARGE, SEEDS, {"evaluations": LARGE_EVALUATIONS}, folder)
     publish("closed_loop_large", shares(runs))
 
 
-def default_limit() -> None:
-    """Target: the GA on the largest size within the paper's 448 s. One seed, limited to 60 s."""
-    publish_rows("default_limit", [row(LARGEST, "ga", 60)])
-
-
 if __name__ == "__main__":
-    run_parts(exact, limits, small, large, default_limit)
+    run_parts(exact, limits, small, large)

@@ -41,9 +41,9 @@ TABLE_5 = {
     "delivery from W2 to CZ1 in period 2": ("deliver", (1, 0, 1), 566.64185),
 }
 SMALL, LARGE = range(1, 6), range(6, 10)
-SMALL_SEEDS, LARGE_SEEDS = range(10), range(1)
+SEEDS = range(10)
 INSTANCE_SEED, TUNING_INSTANCE_SEED, TUNING_SIZE = 1, 2, 4
-LARGE_EVALUATIONS, TUNING_EVALUATIONS = 24_000, 60_000
+LARGE_EVALUATIONS, TUNING_EVALUATIONS = 50_000, 300_000
 
 
 def instance_of(size: int) -> Instance:
@@ -102,9 +102,9 @@ def run_study(folder: Path, jobs: int) -> Study:
         maximise=True,
         jobs=jobs,
     )
-    small = compare_with_lp(SMALL, SMALL_SEEDS, {}, folder / "small", jobs)
+    small = compare_with_lp(SMALL, SEEDS, {}, folder / "small", jobs)
     budget = {"evaluations": LARGE_EVALUATIONS}
-    large = compare_with_lp(LARGE, LARGE_SEEDS, budget, folder / "large", jobs)
+    large = compare_with_lp(LARGE, SEEDS, budget, folder / "large", jobs)
     tables = {
         "runs": pd.concat([small, large], ignore_index=True),
         "tuning_runs": tuning.runs[[*TABLE_1, "point", "seed", "value"]],
@@ -114,8 +114,7 @@ def run_study(folder: Path, jobs: int) -> Study:
     seeds = {
         "instances": [INSTANCE_SEED],
         "tuning instance": [TUNING_INSTANCE_SEED],
-        "small sizes": list(SMALL_SEEDS),
-        "large sizes": list(LARGE_SEEDS),
+        "runs": list(SEEDS),
     }
     budgets = {
         "tuning evaluations": TUNING_EVALUATIONS,
@@ -276,8 +275,8 @@ def _of_the_study() -> list[Claim]:
             "Table 7",
             table_7["ga_satisfaction"].iloc[-1],
             ga["value"][ga["size"] == LARGE[-1]].mean(),
-            f"Ours is one short run, of {LARGE_EVALUATIONS:,} evaluations, on an instance whose "
-            f"optimum is {largest['value']:.3f}.",
+            f"Ours is the mean of ten runs of {LARGE_EVALUATIONS:,} evaluations, on an instance "
+            f"whose optimum is {largest['value']:.3f}.",
         ),
         Claim.unpublished(
             "The GA's best population size, as tuned by response surface",

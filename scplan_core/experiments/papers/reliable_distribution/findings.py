@@ -174,7 +174,7 @@ def _of_the_study() -> list[Claim]:
             True,
             bool(first_large["cpu_seconds"] > 1000),
             "The authors used LINGO 8. On our instance and a newer machine, our method finds a "
-            f"plan proven within {gap:.1%} in {first_large['cpu_seconds']:.0f} processor seconds.",
+            f"plan proven within {gap:.1%} in {first_large['cpu_seconds']:.1f} processor seconds.",
         ),
         Claim.unpublished(
             "The paper's tuned settings for GA and RGA are the best within their ranges",
