@@ -207,7 +207,7 @@ def _study_claims() -> list[Claim]:
     shapes = ["nos", "spacing_normalised", "diversity_normalised", "mid_normalised"]
     means = runs.query("budget == 'equal'").groupby(["size", "method"])[shapes].mean().reset_index()
     alike = all(anova(means, name, "method").loc["method", "p"] > 0.05 for name in shapes)
-    tuning = tables["tuning"].set_index("method")["verdict"]
+    tuning = tables["tuning"].set_index("method")
     return [
         Claim.unpublished(
             "At the tuned settings MOICA takes less time than NSGA-II",
@@ -231,9 +231,10 @@ def _study_claims() -> list[Claim]:
                 f"A Taguchi {array} design finds no better settings for {label} than the paper's",
                 figure,
                 True,
-                tuning[method] != "better",
-                "Our copy lacks the levels that were tried, so we chose our own. Our best "
-                f"settings, compared with the paper's on fresh seeds: {tuning[method]}.",
+                tuning["verdict"][method] != "better",
+                "Our copy lacks the levels that were tried, so we chose our own. On fresh seeds, "
+                f"our best settings change the hypervolume by {tuning['gain'][method]:+.2%} "
+                f"({tuning['verdict'][method]}).",
             )
             for method, label, array, figure in (
                 ("moica", "MOICA", "L27", "Figure 5"),

@@ -1,7 +1,7 @@
 """The paper's study on our instances: two Taguchi designs, then MOICA against NSGA-II."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,9 +27,12 @@ from scplan_core.result import Result
 from scplan_core.solving import solve
 
 MODEL = "aggregate_planning"
-SIZES, SEEDS, EVALUATIONS = range(1, 13), (0, 1, 2), 1000
+SIZES, SEEDS = range(1, 13), range(5)
+EVALUATIONS = 5050
+"""What NSGA-II spends at the paper's settings."""
+
 TUNING_SIZES, TUNING_INSTANCE_SEED, FIRST_TUNING_SEED = (3, 5, 9), 100, 1000
-CONFIRMATION_SEEDS = range(2000, 2005)
+REPLICATES, CONFIRMATION_SEEDS = 3, range(2000, 2010)
 PAPERS_SETTINGS: dict[str, dict[str, float]] = {
     "moica": {
         "countries": 25,
@@ -72,9 +75,8 @@ def run_study(folder: Path, jobs: int) -> Study:
     }
     budgets = {
         "evaluations_at_equal_budgets": EVALUATIONS,
-        "runs_at_equal_budgets": len(SEEDS),
-        "runs_at_the_published_settings": 1,
-        "runs_of_a_trial_on_each_tuning_problem": 1,
+        "runs_on_each_size": len(SEEDS),
+        "runs_of_a_trial_on_each_tuning_problem": REPLICATES,
         "confirmation_runs": len(CONFIRMATION_SEEDS),
     }
     return Study(tables, seeds, budgets)
@@ -83,15 +85,14 @@ def run_study(folder: Path, jobs: int) -> Study:
 def _comparison(folder: Path, jobs: int) -> pd.DataFrame:
     """Fronts are scored on every point found, so only two plans a run need writing out."""
     instances = [generate(MODEL, size, seed=size) for size in SIZES]
-    _losses(instances[0], "nsga2", {"generations": 1}, 0)  # so that no run's time includes loading
     equal = {"plans": 2, "evaluations": EVALUATIONS}
-    designs: dict[str, tuple[dict[str, Any], Sequence[int]]] = {
-        "equal": ({"moica": equal | {"restart": True}, "nsga2": equal, "random": equal}, SEEDS),
-        "paper": ({"moica": {"plans": 2}, "nsga2": {"plans": 2}}, SEEDS[:1]),
+    designs: dict[str, dict[str, Any]] = {
+        "equal": {"moica": equal | {"restart": True}, "nsga2": equal, "random": equal},
+        "paper": {"moica": {"plans": 2}, "nsga2": {"plans": 2}},
     }
     parts = []
-    for budget, (settings, seeds) in designs.items():
-        runs = grid(instances, list(settings), seeds, settings=settings)
+    for budget, settings in designs.items():
+        runs = grid(instances, list(settings), SEEDS, settings=settings)
         table = run_experiment(runs, folder / budget, measure=_whole_front, jobs=jobs)
         parts.append(table.assign(budget=budget))
     scored = score_fronts(pd.concat(parts, ignore_index=True))
@@ -101,7 +102,7 @@ def _comparison(folder: Path, jobs: int) -> pd.DataFrame:
 
 
 def _tuning(folder: Path, jobs: int) -> dict[str, pd.DataFrame]:
-    """The three problems are each trial's repeats: the noise that good settings must withstand."""
+    """Problems and seeds are each trial's repeats: the noise that good settings must withstand."""
     problems = {f"size_{n}": generate(MODEL, n, TUNING_INSTANCE_SEED) for n in TUNING_SIZES}
     budget = {"evaluations": EVALUATIONS}
     baselines = {name: _losses(problem, "random", budget, 0) for name, problem in problems.items()}
@@ -110,7 +111,7 @@ def _tuning(folder: Path, jobs: int) -> dict[str, pd.DataFrame]:
     for method, levels in LEVELS.items():
         trial, design = partial(_trial, method, problems, baselines), taguchi_design(levels)
         where = folder / f"tune-{method}"
-        runs = run_design(trial, design, 1, where, first_seed=FIRST_TUNING_SEED, jobs=jobs)
+        runs = run_design(trial, design, REPLICATES, where, first_seed=FIRST_TUNING_SEED, jobs=jobs)
         repeats = runs.melt(["point", *levels, "seed"], list(problems), "problem", "hypervolume")
         best = analyse_taguchi(repeats, levels, "hypervolume", "larger").best()
         where, own = folder / f"confirm-{method}", PAPERS_SETTINGS[method]
