@@ -60,35 +60,39 @@ def quality() -> None:
     publish("aggregate_search_quality", table.round(3).reset_index())
 
 
-def on_size_12(method: str, settings: dict) -> dict:
-    return searched(sc.generate(MODEL, 12, seed=12), method, 0, settings)
+def on_size_12(method: str, seed: int, settings: dict) -> dict:
+    return searched(sc.generate(MODEL, 12, seed=12), method, seed, settings)
 
 
 def largest() -> None:
-    """Size 12, one seed only, each run in a fresh process.
+    """Size 12, ten seeds, each run in a fresh process.
 
     No exact front is known, so hypervolume is a share of that of all these runs together.
     """
-    runs = {method: measure(on_size_12, method, {}) for method in METHODS}
+    runs = []
     for method in METHODS:
-        budget = {"evaluations": runs[method].returned["evaluations"]}
-        runs[f"random, as {method}"] = measure(on_size_12, "random", budget)
-    scores = front_indicators({name: run.returned["front"] for name, run in runs.items()}, MAXIMISE)
-    rows = [
-        {
-            "method": name,
-            "seeds": 1,
-            "evaluations": run.returned["evaluations"],
-            "points_found": run.returned["points_found"],
-            "plans": len(run.returned["front"]),
-            "least_cost": round(run.returned["front"]["cost"].min()),
-            "hypervolume": round(scores.loc[name, "hypervolume"], 3),
-            "cpu_seconds": round(run.returned["cpu_seconds"], 1),
-            "megabytes": round(run.megabytes),
-        }
-        for name, run in runs.items()
-    ]
-    publish("aggregate_search_largest", pd.DataFrame(rows))
+        for seed in SEEDS:
+            own = measure(on_size_12, method, seed, {})
+            drawn = measure(
+                on_size_12, "random", seed, {"evaluations": own.returned["evaluations"]}
+            )
+            for name, run in ((method, own), (f"random, as {method}", drawn)):
+                runs.append({"method": name, **run.returned, "megabytes": run.megabytes})
+    fronts = {number: run.pop("front") for number, run in enumerate(runs)}
+    table = pd.DataFrame(runs).join(front_indicators(fronts, MAXIMISE))
+    table["least_cost"] = [front["cost"].min() for front in fronts.values()]
+    summary = table.groupby("method", sort=False).agg(
+        seeds=("hypervolume", "size"),
+        median_evaluations=("evaluations", "median"),
+        fewest_plans=("nos", "min"),
+        median_least_cost=("least_cost", "median"),
+        worst_hypervolume=("hypervolume", "min"),
+        median_hypervolume=("hypervolume", "median"),
+        median_cpu_seconds=("cpu_seconds", "median"),
+        most_cpu_seconds=("cpu_seconds", "max"),
+        most_megabytes=("megabytes", "max"),
+    )
+    publish("aggregate_search_largest", summary.round(3).reset_index())
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from scplan_core.models.reliable_distribution.schema import SCHEMA
 from scplan_core.solving import make_job
 
 MODEL, LARGEST = "reliable_distribution", 14
-SEARCHES = ("ga", "rga", "random")
+SEARCHES, SEEDS = ("ga", "rga", "random"), range(10)
 READINGS = ("paper", "corrected")
 TARGETS = {"cost": (0.0025, 30), "lp-inf": (0.03, 60)}  # proven gap, seconds
 TEN_TIMES = {"plant": 10, "dc": 12, "customer": 24, "product": 8, "mode": 3, "period": 10}
@@ -56,7 +56,7 @@ def to_gap(instance: sc.Instance, goal: str, reading: str, gap: float) -> dict[s
     return {"value": value, "gap": 1 - found.bound / value, "cpu_seconds": cpu_seconds}
 
 
-def searches(name: str, sizes: range, seeds: range, gap: float) -> None:
+def searches(name: str, sizes: range, gap: float) -> None:
     """Each search at its defaults, in percent above `auto`'s proven bound on the least cost."""
     solved(1, 0, "cost", "ga", {"settings": {"evaluations": 1}})  # compiles the decoder
     rows = []
@@ -67,7 +67,7 @@ def searches(name: str, sizes: range, seeds: range, gap: float) -> None:
         runs += [
             solved(size, 7, "cost", method, {"seed": seed}) | {"method": method}
             for method in SEARCHES
-            for seed in seeds
+            for seed in SEEDS
         ]
         table = pd.DataFrame(runs).astype({"value": float})
         table["above"] = 100 * (table["value"] / bound - 1)
@@ -78,18 +78,20 @@ def searches(name: str, sizes: range, seeds: range, gap: float) -> None:
             worst_percent_above_bound=("above", "max"),
             evaluations=("evaluations", "max"),
             cpu_seconds=("cpu_seconds", "median"),
+            most_cpu_seconds=("cpu_seconds", "max"),
         )
         rows.append(summary.round(2).reset_index().assign(size=size).set_index("size"))
     publish(f"reliable_distribution_{name}", pd.concat(rows).reset_index())
 
 
 def small() -> None:
-    searches("small", range(1, 8), range(10), gap=1e-4)
+    """Target: within 5 % of the least cost."""
+    searches("small", range(1, 8), gap=1e-4)
 
 
 def largest() -> None:
-    """One seed only, as each run takes most of a minute."""
-    searches("largest", range(LARGEST, LARGEST + 1), range(1), gap=0.0025)
+    """Target: a feasible plan within the paper's 350 s."""
+    searches("largest", range(LARGEST, LARGEST + 1), gap=0.0025)
 
 
 def effort() -> None:
