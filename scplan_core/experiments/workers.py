@@ -131,7 +131,7 @@ def _on_dask(tasks: Mapping[int, Task], address: str) -> Outcomes:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("a cluster needs Dask: pip install 'scplan[cluster]'") from None
+        raise InputError('a cluster needs Dask: pip install "dask[distributed]"') from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
