@@ -78,7 +78,9 @@ def _model_claims() -> list[Claim]:
             tied == 0,
             "In our copy its switch z lacks the material index that it has in (15), probably by "
             f"a misprint. If one choice of suppliers must serve for every material, {tied} of "
-            f"the {len(front)} plans on the front of our size 1 are lost. We restore the index.",
+            f"the {len(front)} plans on the front of our size 1 are lost. We restore the index. "
+            "We also change one in (12), which takes the limit on workforce change from the period "
+            "before: we number each limit by the period in which it applies.",
         ),
         Claim.statement(
             "Random keys for suppliers, materials and plants can express every plan of the front",
