@@ -1,15 +1,18 @@
 """Reliable distribution: the genetic algorithms beside the optimum, and `auto` beside HiGHS alone.
 
-    python benchmarks/reliable_distribution.py [small] [largest] [effort] [limits] [growth]
+    python benchmarks/reliable_distribution.py [PART ...]
 
-`limits` and `growth` go by the clock and need a quiet machine. The others count processor seconds.
+`compromise`, `limits` and `growth` go by the clock and need a quiet machine. `small`, `largest` and
+`effort` count processor seconds.
 """
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
 from common import measure, publish, run_parts
+from released import solve_released
 
 import scplan_core as sc
 from scplan_core.core.budget import cpu_seconds
@@ -106,6 +109,18 @@ def effort() -> None:
     publish("reliable_distribution_effort", pd.DataFrame(rows))
 
 
+def compromise() -> None:
+    """Target: 0.5 % in 20 s, on five instances of each small size. The release has the same 20 s."""
+    options = {"reading": "corrected", "gap": 0.005, "time_limit": 20}
+    rows = []
+    for size, seed in product(range(1, 8), range(5)):
+        ours = solved(size, seed, "lp-inf", "auto", options)
+        peer = solve_released(sc.generate(MODEL, size, seed), goal="lp-inf", **options)
+        released = {f"release_{key}": peer[key] for key in ("status", "gap", "seconds")}
+        rows.append({"size": size, "instance_seed": seed} | ours | released)
+    publish("reliable_distribution_compromise", pd.DataFrame(rows).drop(columns="evaluations"))
+
+
 def limits() -> None:
     """The targets as a user meets them, the plain formulation beside them, and short limits."""
     runs = [
@@ -135,4 +150,4 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(small, largest, effort, limits, growth)
+    run_parts(small, largest, effort, compromise, limits, growth)

@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -33,7 +33,8 @@ class Budget:
     """A deadline on the monotonic clock, and the relative gap that counts as a proof.
 
     An interrupt ends the budget, and all that were made from it by `share` or `replace`. Where
-    `relay` is given, a solver reports its own value and bound, multiplied by it.
+    `relay` is given, a solver reports its own value and bound, multiplied by it. The budget also
+    ends once `needless` says so.
     """
 
     deadline: float = math.inf
@@ -41,6 +42,7 @@ class Budget:
     shared: Shared = field(default_factory=Shared, compare=False, repr=False)
     standing: Standing = field(default_factory=Standing, compare=False, repr=False)
     relay: float | None = field(default=None, compare=False, repr=False)
+    needless: Callable[[], bool] = field(default=bool, compare=False, repr=False)
 
     @classmethod
     def of(cls, seconds: float | None = None, gap: float = 1e-4) -> "Budget":
@@ -49,7 +51,8 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+        has_ended = self.interrupted or self.needless()
+        return 0.0 if has_ended else max(0.0, self.deadline - time.monotonic())
 
     @property
     def expired(self) -> bool:

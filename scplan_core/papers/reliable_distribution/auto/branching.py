@@ -6,42 +6,78 @@ on lanes.
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from scplan_core.core.budget import Budget
-from scplan_core.papers.reliable_distribution.auto.diving import LARGE, Columns
+from scplan_core.papers.reliable_distribution.auto.cutsets import TRACE
+from scplan_core.papers.reliable_distribution.auto.diving import Columns
 from scplan_core.solvers.highs import LEAN, solve_program
-from scplan_core.solvers.program import Outcome, Program
+from scplan_core.solvers.program import Outcome, Program, better
 
-ON_TOTALS = LEAN | {
-    "presolve": "off",  # it would substitute the totals away
+PLAIN = LEAN | {
     "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
+    "mip_pscost_minreliable": 2,
     "mip_pool_soft_limit": 10,
     "mip_max_nodes": 2000,
 }
+SHORT = {"mip_max_nodes": 200, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+MOST_NODES_FROM_A_GOOD_START = 300
 
 
 def branch(program: Program, columns: Columns, budget: Budget, start: np.ndarray | None) -> Outcome:
-    """A short search on totals if the programme is small, and then HiGHS's own."""
-    width = len(program.cost)
-    if width > LARGE:
-        return solve_program(program, budget, start=start)
-    totals = _totals(columns, width)
-    known = None if start is None else np.append(start, totals @ start)
-    first = solve_program(_with(totals, program), budget, start=known, options=ON_TOTALS)
-    if first.x is not None:
-        first = replace(first, x=first.x[:width])
-    if first.stop in ("optimal", "time_limit"):
-        return first
-    second = solve_program(program, budget, start=first.x if first.has_plan else start)
-    if not first.has_plan:
-        return second
-    bound = max((o.bound for o in (first, second) if o.bound is not None), default=None)
-    return replace(second if second.has_plan else replace(first, stop="time_limit"), bound=bound)
+    """A short search on totals, and a full one unless that ends in a proof.
+
+    For the largest of several terms, the time varies wildly with the start, so the two run at once
+    from different starts. The short one's proof always comes first, whichever core is faster.
+    """
+
+    def search(start: np.ndarray | None, budget: Budget, options: dict) -> Outcome:
+        known = None if start is None else np.append(start, totals @ start)
+        options = options | {"presolve": "off"}  # it would substitute the totals away
+        found = solve_program(wider, budget, start=known, options=options)
+        return found if found.x is None else replace(found, x=found.x[: len(program.cost)])
+
+    def from_a_good_start(start: np.ndarray) -> Outcome:
+        start = _on_few_lanes(program, columns, budget.share(0.5), start)
+        return search(start, budget, {"mip_max_nodes": MOST_NODES_FROM_A_GOOD_START})
+
+    totals = _totals(columns, len(program.cost))
+    wider = _with(totals, program)
+    if start is not None and program.lower[-1] == -np.inf:  # the column of the largest term
+        with ThreadPoolExecutor(1) as pool:
+            other = pool.submit(from_a_good_start, start)
+            rest = replace(
+                budget, needless=lambda: other.done() and other.result().stop == "optimal"
+            )
+            full, short = search(start, rest, {}), other.result()
+    else:
+        full = short = search(start, budget, PLAIN)
+        if short.stop not in ("optimal", "time_limit"):
+            full = search(short.x if short.has_plan else start, budget, {})
+    if short.stop == "optimal":
+        return short
+    bound = max((o.bound for o in (full, short) if o.bound is not None), default=None)
+    return replace(better(full, short), stop=full.stop, bound=bound)
+
+
+def _on_few_lanes(
+    program: Program, columns: Columns, budget: Budget, start: np.ndarray
+) -> np.ndarray:
+    """A plan on the start's lanes, and on those that are best with whole modes but split trucks."""
+    budget = replace(budget, gap=max(budget.gap, 0.002), relay=None)
+    trips = np.append(columns["inbound_trips"], columns["outbound_trips"])
+    integer = program.integer.copy()
+    integer[trips] = False
+    guide = solve_program(replace(program, integer=integer), budget, options=SHORT | LEAN).x
+    if guide is None:
+        return start
+    unused = trips[guide[trips] + start[trips] < TRACE]
+    found = solve_program(program.fixed(unused, 0), budget, start=start, options=SHORT).x
+    return start if found is None else found
 
 
 def _groups(columns: Columns) -> Iterator[np.ndarray]:

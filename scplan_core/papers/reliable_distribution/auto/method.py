@@ -77,7 +77,7 @@ class TruckOracle(MatrixOracle):
         improved = dived
         if is_large and dived.has_plan:
             pool = ThreadPoolExecutor(1)
-            whole = pool.submit(branch, program, self.columns, budget, dived.x)
+            whole = pool.submit(solve_program, program, budget, start=dived.x)
             pool.shutdown(wait=False)
             for window in self._windows():
                 if budget.expired or whole.done():
@@ -85,6 +85,8 @@ class TruckOracle(MatrixOracle):
                 relaxation.dive_again(window, budget)
             improved = relaxation.outcome(bound)
             searched = whole.result()
+        elif is_large:
+            searched = solve_program(program, budget)
         else:
             searched = branch(program, self.columns, budget, dived.x)
         if searched.stop == "optimal" and searched.has_plan:  # the same however fast the machine
