@@ -66,12 +66,15 @@ def exact() -> list[dict[str, Any]]:
 @published
 def large() -> list[dict[str, Any]]:
     """Fronts too large to prove, beside the release, which bounds only the cheapest plan."""
-    rows = [run(size, time_limit=120 if size == 12 else 60) for size in (7, 10, 12)]
-    peer = solve_released(sc.generate(MODEL, 10, 10, "balanced"))
-    row = {"size": "10", "variant": "balanced", "method": "release", "time_limit": 60}
-    row |= {key: peer[key] for key in ("status", "plans", "seconds", "cpu_seconds")}
-    row |= {"least_cost": peer["value"], "gap_percent": 100 * peer["gap"]}
-    return [*rows, row]
+    rows = []
+    for size in range(7, 13):
+        rows.append(ours := run(size, time_limit=120 if size == 12 else 60))
+        instance = sc.generate(MODEL, size, size, "balanced")
+        peer = solve_released(instance, time_limit=ours["time_limit"])
+        row = {key: ours[key] for key in ("size", "variant", "time_limit")} | {"method": "release"}
+        row |= {key: peer[key] for key in ("status", "plans", "seconds", "cpu_seconds")}
+        rows.append(row | {"least_cost": peer["value"], "gap_percent": 100 * peer["gap"]})
+    return rows
 
 
 @published

@@ -1,11 +1,15 @@
 """Each plan of a front has a bound, and no bound cuts off a plan that `milp` finds."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 import scplan_core as sc
 from scplan_core.core.budget import Budget
-from scplan_core.papers.aggregate_planning.auto import method, mixtures, selections
+from scplan_core.papers.aggregate_planning.auto import floors, method, selections
+from scplan_core.papers.aggregate_planning.auto.exact import Whole
+from scplan_core.papers.aggregate_planning.auto.layout import solve_lp
 from scplan_core.solving import make_job
 
 COUNTS = {"supplier": 2, "material": 2, "plant": 2, "product": 4, "market": 2, "period": 2}
@@ -23,19 +27,33 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize(("seed", "reading"), [(0, "paper"), (1, "corrected"), (2, "corrected")])
-def test_a_mixture_never_costs_more_than_the_exact_front(seed, reading):
+def test_no_bound_on_the_way_passes_the_exact_front(seed, reading):
     instance = drawn(seed)
     job = make_job(instance, reading=reading, **EXACT)
-    shares = {1: [], 16: []}
+    last = []
     for point in sc.solve(instance, method="milp", reading=reading, **EXACT).front:
         assert point.gap <= 1e-6
-        limit = -np.log(point.objectives["reliability"])
-        for most, found in shares.items():
-            parts = mixtures.parts_at(instance, limit, most)
-            bound = mixtures.least_cost(job, *parts, Budget.of(None))
-            found.append(bound / point.objectives["cost"])
-    assert max(shares[1] + shares[16]) <= 1 + 1e-7
-    assert np.median(np.maximum(shares[1], shares[16])) > 0.98
+        limit, cost = -np.log(point.objectives["reliability"]), point.objectives["cost"]
+        bounds = list(floors.rising_bounds(job, limit, cost, None, Budget.of(None)))
+        assert bounds == sorted(bounds)
+        last.append(bounds[-1] / cost)
+    assert max(last) <= 1 + 1e-7
+    assert np.median(last) > 0.98
+
+
+@pytest.mark.parametrize("seed", [10, 11])
+def test_branching_reaches_the_cheapest_selection_and_does_not_pass_it(seed):
+    """The truth is the whole model's LP, solved for every maximal selection in turn."""
+    counts = COUNTS | {"supplier": 3, "plant": 3, "period": 6}
+    job = make_job(sc.generate("aggregate_planning", counts, seed, "balanced"), **EXACT)
+    whole, limit = Whole(job), -np.log(0.75)
+    least = min(
+        solve_lp(whole.restricted(whole.program, np.stack(sets, axis=-1)), job.budget).value
+        for sets in product(*selections.maximal_sets(job.instance, limit))
+    )
+    _, mixture, *branched = floors.rising_bounds(job, limit, np.inf, None, job.budget)
+    assert mixture < branched[-1] <= least * (1 + 1e-7)
+    assert branched[-1] > 0.997 * least
 
 
 @pytest.mark.parametrize("most_listed", [12, 0])

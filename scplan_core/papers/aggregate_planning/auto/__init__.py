@@ -3,5 +3,5 @@
 - `method` chooses between the two ways below, and runs one after the other where time allows.
 - `walk` takes the exact front, a step of `exact` at a time, over the maximal `selections`.
 - `spread` gives large instances a `sketch` at each level, and improves it by column `generation`.
-- `mixtures` then bounds the cost at each level.
+- `floors` then bounds the cost at each level, by branching on `mixtures`.
 """

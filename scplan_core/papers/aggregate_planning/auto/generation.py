@@ -6,6 +6,7 @@ feasible plan and all prices give a bound, so it can stop at any time.
 """
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,12 +27,13 @@ SHARES_OF_NEW_PRICES = (0.1, 0.3, 1.0)
 
 @dataclass(frozen=True, eq=False)
 class Generated:
-    """The last master with its patterns and its solution, and the best bound."""
+    """The last master with its patterns and its solution, and the best prices and their bound."""
 
     master: Sketcher
     program: Program
     patterns: Patterns
     solved: Outcome
+    prices: Prices
     bound: float
 
     def plan(self, budget: Budget) -> Plan | None:
@@ -44,33 +46,41 @@ class Generated:
 
 def generate_columns(master: Sketcher, sketch: Sketch, rounds: Budget, budget: Budget) -> Generated:
     """Improve on a sketch. No round starts after `rounds`, and none outlasts `budget`."""
-    instance, allowed = master.instance, sketch.allowed
     assert sketch.solved.x is not None
-    patterns, prices = master.patterns(sketch.solved.x)[0], master.prices(sketch.solved)
-    prohibitive = 1 + instance["backorder_cost"].sum(axis=-1).max()
-    barred = prohibitive * master.lacks_material(allowed)
-    prices = replace(prices, making=prices.making + barred)
-    prices, bound = with_fair_rents(instance, prices, RENT_ROUNDS, rounds)
-    patterns += Patterns.unmet(*master.mix.shape)
-    program = master.restricted(master.bare, allowed).with_columns(*master.columns(patterns))
-    solved, last_round = solve_lp(program, budget), 0.0
-    if solved.duals is None or solved.value is None:
-        return Generated(master, program, patterns, solved, bound)
-    while rounds.seconds_left > last_round and not rounds.proves(solved.value or 0.0, bound):
+    prices = master.prices(sketch.solved, sketch.allowed)
+    proof = with_fair_rents(master.instance, prices, RENT_ROUNDS, rounds)
+    patterns = master.patterns(sketch.solved.x)[0] + Patterns.unmet(*master.mix.shape)
+    program = master.restricted(master.bare, sketch.allowed).with_columns(*master.columns(patterns))
+    first = Generated(master, program, patterns, solve_lp(program, budget), *proof)
+    return carry_on(first, sketch.allowed, rounds.proves, rounds, budget)
+
+
+def carry_on(
+    first: Generated,
+    allowed: np.ndarray,
+    is_done: Callable[[float, float], bool],
+    rounds: Budget,
+    budget: Budget,
+) -> Generated:
+    """More rounds, until `is_done` with the master's value and the bound."""
+    master, program, patterns, solved, prices, bound = vars(first).values()
+    instance, last_round = master.instance, 0.0
+    while solved.duals is not None and not is_done(value := solved.value or 0.0, bound):
         started = time.monotonic()
-        latest = master.prices(solved)
-        latest = replace(latest, making=latest.making + barred)
+        latest = master.prices(solved, allowed)
         trials = [prices.towards(latest, share) for share in SHARES_OF_NEW_PRICES]
         best = max(trials, key=lambda trial: shortest_paths(instance, trial)[1])
         guide = best if best is trials[-1] else trials[1]
         best, proven = with_fair_rents(instance, best, RENT_ROUNDS, rounds)
         if proven > bound:
             prices, bound = best, proven
+        if is_done(value, bound) or rounds.seconds_left <= last_round:
+            break
         # Patterns that keep stock soon fill the room, so each comes with one that keeps none.
         stockless = replace(
             guide,
-            plant_rent=prices.plant_rent + prohibitive,
-            market_rent=prices.market_rent + prohibitive,
+            plant_rent=prices.plant_rent + master.prohibitive,
+            market_rent=prices.market_rent + master.prohibitive,
         )
         fresh, matrix, cost = _gainful(master, solved.duals, guide, stockless)
         if not len(cost):
@@ -83,7 +93,7 @@ def generate_columns(master: Sketcher, sketch: Sketch, rounds: Budget, budget: B
             break
         program, solved, patterns = larger, again, patterns + fresh
         last_round = time.monotonic() - started
-    return Generated(master, program, patterns, solved, bound)
+    return Generated(master, program, patterns, solved, prices, bound)
 
 
 def _gainful(

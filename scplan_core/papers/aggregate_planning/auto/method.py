@@ -11,7 +11,7 @@ from scplan_core.goals.front import Floors, front_solution, non_dominated
 from scplan_core.goals.single import shown_bound, tie_warnings
 from scplan_core.goals.task import Finding, Point
 from scplan_core.models.definition import Method, solve_formulation
-from scplan_core.papers.aggregate_planning.auto.mixtures import raised_floors
+from scplan_core.papers.aggregate_planning.auto.floors import raised_floors
 from scplan_core.papers.aggregate_planning.auto.selections import can_be_listed
 from scplan_core.papers.aggregate_planning.auto.spread import CLOSE_ENOUGH, SPARE_PLANS, Spread
 from scplan_core.papers.aggregate_planning.auto.supply import Supply
@@ -21,8 +21,8 @@ from scplan_core.papers.aggregate_planning.schema import SCHEMA
 
 # Instances are measured by their number of `ship` variables.
 SMALL, FEW_PLANTS = 3_000, 3
-SHARE_FOR_PLANS = 0.65
-LARGEST_WALK_A_SECOND = {"front": 500, "one plan": 2_000}
+SHARE_FOR_PLANS, SHARE_FOR_BOUNDS_BEFORE_A_WALK = 0.65, 0.3
+LARGEST_WALK_A_SECOND = {"front": 100, "one plan": 2_000}
 
 
 def solve(job: Job) -> Solution:
@@ -49,7 +49,9 @@ def _front(job: Job, idle: Point, budget: Budget) -> Solution:
         spread = Spread(job)
         spread.front(job.settings.points, budget.share(SHARE_FOR_PLANS))
         points = points + spread.points
-        floors = raised_floors(job, points, [(math.inf, spread.bound)], budget)
+        share = SHARE_FOR_BOUNDS_BEFORE_A_WALK if _worth_walking(job, "front", budget) else 1
+        floors = [(math.inf, spread.bound)]
+        floors = raised_floors(job, points, spread.patterns, floors, budget.share(share))
     if _worth_walking(job, "front", budget):
         walk = Walk(job, points)
         proven = walk.front(job.settings.points, budget)

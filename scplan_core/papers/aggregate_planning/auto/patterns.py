@@ -54,6 +54,7 @@ class Master(Supply):
         self.mix = self.instance["demand"] / np.where(self.total > 0, self.total, 1)[:, None]
         self.orders = self.layout.equations(self.total)
         self.bare = self.layout.program()
+        self.prohibitive = 1 + self.instance["backorder_cost"].sum(axis=-1).max()
 
     def columns(self, patterns: Patterns) -> tuple[sparse.csr_array, np.ndarray]:
         """The patterns' coefficients, and their cost for shipping, holding and backorders."""
@@ -89,12 +90,13 @@ class Master(Supply):
         matrix = sparse.csr_array((value, (row, column)), shape=(len(self.bare.row_lower), count))
         return matrix, np.bincount(n, cost * share, count)
 
-    def prices(self, solved: Outcome) -> Prices:
-        """The prices of an LP whose rows are this one's."""
+    def prices(self, solved: Outcome, allowed: np.ndarray) -> Prices:
+        """The prices of an LP whose rows are this one's, and which buys only where `allowed`."""
         assert solved.duals is not None and solved.value is not None
         instance, duals = self.instance, solved.duals
         making = instance["unit_hours"][:, :, None] * duals[self.work]
         making += np.einsum("im,mjt->ijt", instance["bill_of_materials"], duals[self.material])
+        making += self.prohibitive * self.lacks_material(allowed)
         rooms = (self.plant_room, self.market_room)
         others = np.concatenate([rows.ravel() for rows in (self.orders, *rooms)])
         base = solved.value - duals[others] @ self.bare.row_upper[others]

@@ -15,6 +15,7 @@ from scplan_core.core.job import Job
 from scplan_core.goals.front import non_dominated
 from scplan_core.goals.task import Point
 from scplan_core.papers.aggregate_planning.auto.generation import generate_columns
+from scplan_core.papers.aggregate_planning.auto.patterns import Patterns
 from scplan_core.papers.aggregate_planning.auto.selections import least_working_risk, risks
 from scplan_core.papers.aggregate_planning.auto.sketch import Sketch, Sketcher
 from scplan_core.papers.aggregate_planning.auto.supply import judged
@@ -22,10 +23,10 @@ from scplan_core.papers.aggregate_planning.auto.walk import CORES, STEP, on_both
 from scplan_core.papers.aggregate_planning.schema import SCHEMA
 
 MOST_TIME_FOR_SKETCHES = 0.85
-SHARE_FOR_SWAPS = 0.5
+SHARE_FOR_SWAPS = 0.25
 WEIGHT_OF_THE_CHEAPEST = 4
 ATTEMPTS_A_PLAN, MOST_PASSES = 2, 3
-SPARE_PLANS = 1.5
+SPARE_PLANS = 1.15
 """Improving one plan may leave another dominated, so more are sketched than are wanted."""
 CLOSE_ENOUGH = 1e-3
 """Column generation crawls below this gap, and a front's selections are not chosen as finely."""
@@ -44,12 +45,13 @@ class Level:
 
 
 class Spread:
-    """Collects `points`, and a lower `bound` on the cost of the cheapest that was sought."""
+    """Collects `points`, their `patterns`, and a `bound` on the cheapest plan that was sought."""
 
     def __init__(self, job: Job) -> None:
         self.job, self.sketcher = job, Sketcher(job)
         self.levels: list[Level] = []
         self.points: list[Point] = []
+        self.patterns: dict[Point, Patterns] = {}
         self.bound: float | None = None
 
     def cheapest(self, limit: float, budget: Budget) -> None:
@@ -140,7 +142,9 @@ class Spread:
             generated = generate_columns(self.sketcher, level.sketch, rounds, budget)
             if is_cheapest:
                 self.bound = generated.bound
-            return judged(self.job, generated.plan(budget))
+            if point := judged(self.job, generated.plan(budget)):
+                self.patterns[point] = generated.patterns
+            return point
 
         found = on_both_cores(partial(improve, *numbered) for numbered in enumerate(levels))
         for level, point in zip(levels, found):
