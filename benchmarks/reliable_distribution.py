@@ -110,7 +110,7 @@ def effort() -> None:
 
 
 def compromise() -> None:
-    """Target: 0.5 % in 20 s, on five instances of each small size. The release has the same 20 s."""
+    """Target: 0.5 % in 20 s, on five instances of each small size. The release has 20 s too."""
     options = {"reading": "corrected", "gap": 0.005, "time_limit": 20}
     rows = []
     for size, seed in product(range(1, 8), range(5)):

@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -10,6 +11,7 @@ from support import READINGS, exactly
 import scplan_core as sc
 from scplan_core.core.budget import Budget
 from scplan_core.goals.task import Task, solve_task
+from scplan_core.papers.reliable_distribution.auto import branching
 from scplan_core.papers.reliable_distribution.auto.diving import Relaxation
 from scplan_core.papers.reliable_distribution.auto.method import oracle_for
 from scplan_core.papers.reliable_distribution.generate import SETS
@@ -81,6 +83,28 @@ def test_diving_again_period_by_period_improves_a_rounded_plan():
         assert sc.check(instance, after, "corrected").feasible
         assert (after["outbound_trips"] <= before["outbound_trips"])[..., ~window].all()
     assert rounded.bound <= relaxation.best_value < rounded.value
+
+
+@pytest.mark.parametrize("most_nodes", [0, 300])
+def test_either_search_of_a_compromise_reaches_the_optimum(monkeypatch, most_nodes):
+    """With no nodes the short search proves nothing, and the full one must."""
+    monkeypatch.setattr(branching, "MOST_NODES_FROM_A_GOOD_START", most_nodes)
+    instance = drawn((2, 2, 2, 2, 2, 2), 3).replace(truck_capacity=35)
+    plain = exactly(instance, "lp-inf", "milp", reading="corrected")
+    assert exactly(instance, "lp-inf", reading="corrected").value == pytest.approx(plain.value)
+
+
+def test_a_compromise_does_not_depend_on_which_search_is_faster(monkeypatch):
+    instance, plans = drawn((2, 2, 2, 2, 2, 2), 4), []
+    for slow_with in (True, False):
+
+        def delayed(*arguments, slow_with=slow_with, **options):
+            time.sleep(0.4 * (("mip_max_nodes" in options["options"]) == slow_with))
+            return solve_program(*arguments, **options)
+
+        monkeypatch.setattr(branching, "solve_program", delayed)
+        plans.append(sc.solve(instance, "lp-inf", reading="corrected", gap=0.02).plan)
+    assert all((plans[0][name] == plans[1][name]).all() for name in plans[0])
 
 
 def test_a_limit_on_reliability_is_kept():

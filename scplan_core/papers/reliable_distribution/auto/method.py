@@ -4,8 +4,8 @@ Whole trucks are nearly all that is hard here. For each task of a goal:
 
 1. Solve the model in fractions of trucks, and tighten it with `cutsets`. That is the bound.
 2. Dive: round a few trips, solve again, and repeat. That is the plan.
-3. Branch and bound, which raises the bound or closes the gap. On a large instance the other
-   core meanwhile dives again on a few periods at a time, with the other periods' trucks fixed.
+3. Branch and bound, which raises the bound or closes the gap; see `branching` for a small
+   instance. On a large one the other core meanwhile dives again on a few periods at a time.
 """
 
 from collections.abc import Iterator
