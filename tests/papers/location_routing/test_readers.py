@@ -3,12 +3,14 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import exactly, public_data
 
 import scplan_core as sc
 from scplan_core.papers.location_routing import readers
 
+RECORDS = Path(__file__).parents[3] / "benchmarks" / "results" / "records"
 DAT = "2\r\n1\r\n\r\n0\t0\r\n\r\n1 1\r\n3 4\r\n\r\n10\r\n50\r\n4\r\n7\r\n100\r\n9\r\n1\r\n"
 VRP = """NAME : three
 COMMENT : (a note: with a colon)
@@ -138,6 +140,20 @@ def test_cvrplibs_published_plans_have_their_published_costs(name):
     verdict = sc.check(sc.load(path.with_suffix(".vrp")), plan)
     assert verdict.feasible
     assert verdict.objectives["cost"] == float(last.split()[1])
+
+
+@pytest.mark.parametrize("record", sorted(RECORDS.glob("*.txt")), ids=lambda path: path.stem)
+def test_a_kept_record_is_feasible_and_beats_the_best_known_value(record):
+    name, cost = record.stem.rsplit("-", 1)
+    (path,) = public_data().glob(f"*/{name}.dat")
+    instance = sc.load(path)
+    lines = [line.split(":") for line in record.read_text().splitlines()]
+    routes = [{"depot": depot, "customers": stops.split()} for depot, stops in lines]
+    opened = np.isin(instance.labels["depot"], [depot for depot, _ in lines])
+    verdict = sc.check(instance, {"routes": routes, "order_multiple": 1 * opened})
+    best_known = pd.read_csv(path.with_name("bks.csv"), index_col="file").loc[path.name, "bks"]
+    assert verdict.feasible
+    assert round(verdict.objectives["cost"], 2) == float(cost) < best_known
 
 
 @pytest.mark.parametrize(
