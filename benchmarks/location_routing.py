@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/location_routing.py [PART ...], with the parts named in the last lines.
 
-Those from `tuzun_sample` on need SCPLAN_PUBLIC_DATA. They save each instance as it ends, and a run
-that was cut off goes on from there. `tuzun` takes about 28 minutes, and the rest about 25.
+Those from `tuzun` on need SCPLAN_PUBLIC_DATA. They save each instance as it ends, and a run that
+was cut off goes on from there. `tuzun`, `prins` and `race` take about half an hour each.
 A plan that beats a best known value is kept in `results/records`.
 """
 
@@ -30,10 +30,7 @@ from scplan_core.files.atomic import write_text
 Row = dict[str, Any]
 PROOF_SEEDS = (101, 102, 103)
 SHORT_SECONDS, TUZUN_SECONDS, TEXTBOOK_SECONDS, DEFAULT_SECONDS = 3, 30, 30, 60
-SAMPLE = slice(2, None, 7)
-FULL_DEPOTS = ("100-5-3", "100-10-1", "200-10-3")
-WITH_RELEASE = ("P111212", "P113122", "100-5-3")
-"""The release runs beside the first two of the Tuzun sample, and the first of FULL_DEPOTS."""
+WITH_RELEASE = ("P111212", "P113122", "100-5-3", "100-10-1", "200-10-3")
 TEXTBOOK = {"p01": 576.87, "CMT1.vrp": 524.61, "CMT6.vrp": 555.43}
 
 
@@ -125,7 +122,11 @@ def first_run() -> None:
 
 def large() -> None:
     """Target: a plan for 1,000 customers and 30 depots in 60 s and 2 GB."""
-    rows = [measured("printed", 30, 1000, 101, limit) for limit in (1, 5, 60)]
+    instance = sc.generate("location_routing", {"depot": 30, "customer": 1000}, 101)
+    rows = [
+        measured("printed", 30, 1000, 101, limit) | by_release(instance, limit)
+        for limit in (1, 5, 60)
+    ]
     publish("location_routing_large", pd.DataFrame(rows))
 
 
@@ -135,16 +136,14 @@ def growth() -> None:
     publish("location_routing_growth", pd.DataFrame([measured(*size, 101, 10) for size in sizes]))
 
 
-def tuzun_sample() -> None:
+def tuzun() -> None:
     """Target: a mean proven gap of 6 %, with plans no worse than the release's."""
-    resumable("tuzun_sample", published("clrp-tuzun")[SAMPLE], beside_release)
+    resumable("tuzun", published("clrp-tuzun"), beside_release)
 
 
-def prins_sample() -> None:
+def prins() -> None:
     """Targets: 0.5 % above the best known where depots fill, and 0.25 % over the set."""
-    entries = published("clrp-prins")
-    chosen = [entry for entry in entries if entry in entries[SAMPLE] or entry.name in FULL_DEPOTS]
-    resumable("prins_sample", chosen, beside_release)
+    resumable("prins", published("clrp-prins"), beside_release)
 
 
 def textbook() -> None:
@@ -153,10 +152,6 @@ def textbook() -> None:
     entries = [Entry(name, folder / name, cost, cost) for name, cost in TEXTBOOK.items()]
     rows = [against_published(entry, TEXTBOOK_SECONDS, distances="exact") for entry in entries]
     publish("location_routing_textbook", pd.DataFrame(rows))
-
-
-def prins() -> None:
-    short_runs("prins", published("clrp-prins"))
 
 
 def barreto() -> None:
@@ -169,7 +164,7 @@ def cvrplib() -> None:
     short_runs("cvrplib", [Entry(path.stem, path, cost, cost) for path, cost in zip(paths, costs)])
 
 
-def tuzun() -> None:
+def race() -> None:
     """Target: a mean of 0.15 % above the published plans, and ahead of the peer.
 
     Both have 30 s an instance. `auto` uses two cores; the peer uses one, two instances at a time.
@@ -188,7 +183,7 @@ def tuzun() -> None:
             for row, (cost, seconds) in zip(rows, costs)
         ]
 
-    resumable("tuzun", published("clrp-tuzun"), with_peer)
+    resumable("race", published("clrp-tuzun"), with_peer, together=2)
 
 
 def peer_cost(seconds: float, path: Path) -> tuple[float, float]:
@@ -233,15 +228,21 @@ def short_runs(part: str, entries: Sequence[Entry]) -> None:
     resumable(part, entries, lambda pair: [against_published(e, SHORT_SECONDS) for e in pair])
 
 
-def resumable(part: str, entries: Sequence[Any], run: Callable[[Sequence[Any]], list[Row]]) -> None:
-    """Run the entries two at a time, keeping the rows so far in a file until all are done."""
+def resumable(
+    part: str,
+    entries: Sequence[Entry],
+    run: Callable[[Sequence[Entry]], list[Row]],
+    together: int = 1,
+) -> None:
+    """Run the entries, keeping the rows so far in a file until all are done."""
     unfinished = RESULTS / f"location_routing_{part}.unfinished"
     rows = pd.read_csv(unfinished).to_dict("records") if unfinished.exists() else []
-    for first in range(len(rows), len(entries), 2):
-        rows += run(entries[first : first + 2])
+    left = [entry for entry in entries if entry.name not in {row["instance"] for row in rows}]
+    for first in range(0, len(left), together):
+        rows += run(left[first : first + together])
         write_text(unfinished, pd.DataFrame(rows).to_csv(index=False))
         print(f"{part}: {len(rows)} of {len(entries)}", file=sys.stderr)
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).set_index("instance").loc[[e.name for e in entries]].reset_index()
     publish(f"location_routing_{part}", table)
     print(table.filter(like="above_").mean().round(3).add_prefix("mean ").to_string())
     unfinished.unlink()
@@ -250,5 +251,5 @@ def resumable(part: str, entries: Sequence[Any], run: Callable[[Sequence[Any]], 
 if __name__ == "__main__":
     run_parts(
         *(proofs, medium, first_run, large, growth),
-        *(tuzun_sample, prins_sample, textbook, prins, barreto, cvrplib, tuzun),
+        *(tuzun, prins, textbook, barreto, cvrplib, race),
     )
