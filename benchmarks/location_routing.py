@@ -204,7 +204,8 @@ def above(cost: float, best: float) -> float:
 
 
 def against_published(entry: Entry, time_limit: float, **reading: str) -> Row:
-    row = solved(sc.load(entry.path, **reading), time_limit, record=entry.best_known)
+    record = min(entry.best_known, entry.published)  # some best known values are rounded up
+    row = solved(sc.load(entry.path, **reading), time_limit, record=record)
     return {"instance": entry.name, **row} | {
         "published": entry.published,
         "above_percent": above(row["cost"], entry.published),
