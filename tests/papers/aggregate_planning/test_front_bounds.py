@@ -7,7 +7,7 @@ import pytest
 
 import scplan_core as sc
 from scplan_core.core.budget import Budget
-from scplan_core.papers.aggregate_planning.auto import floors, method, selections
+from scplan_core.papers.aggregate_planning.auto import floors, layout, method, selections
 from scplan_core.papers.aggregate_planning.auto.exact import Whole
 from scplan_core.papers.aggregate_planning.auto.layout import solve_lp
 from scplan_core.solving import make_job
@@ -68,6 +68,35 @@ def test_a_front_that_is_not_walked_has_a_true_bound_on_every_plan(monkeypatch, 
         rivals = [p for p in exact if p.objectives["reliability"] >= reliability - 1e-9]
         assert 0 < point.bound <= min(p.objectives["cost"] for p in rivals) * (1 + 1e-7)
         assert point.gap == pytest.approx(1 - point.bound / cost)
+
+
+def test_the_plans_of_a_walk_that_is_cut_short_get_true_bounds(monkeypatch):
+    def two_steps(walk, *_):
+        walk.take([np.inf, -np.log(0.8)], walk.job.budget)
+        return False
+
+    instance = drawn(4)
+    exact = sc.solve(instance, method="milp", **EXACT).front
+    monkeypatch.setattr(method, "_is_small", lambda job: False)
+    monkeypatch.setattr(method.Walk, "front", two_steps)
+    result = sc.solve(instance, settings={"points": 3}, **EXACT)
+    assert result.status == "feasible"
+    assert result.value == pytest.approx(exact[0].objectives["cost"])
+    for point in result.front:
+        least = point.objectives["reliability"] - 1e-9
+        best = min(p.objectives["cost"] for p in exact if p.objectives["reliability"] >= least)
+        assert 0.95 * best < point.bound <= best * (1 + 1e-7)
+
+
+def test_a_warm_start_that_stalls_still_ends_at_the_optimum(monkeypatch):
+    job = make_job(drawn(0), **EXACT)
+    whole = Whole(job)
+    idle = solve_lp(whole.restricted(whole.program, np.zeros((2, 2, 2), bool)), job.budget)
+    cold = solve_lp(whole.program, job.budget)
+    monkeypatch.setattr(layout, "_patience", lambda program: 1)
+    warm = solve_lp(whole.program, job.budget, idle.basis)
+    assert (warm.stop, warm.value) == ("optimal", pytest.approx(cold.value))
+    assert warm.value < idle.value
 
 
 @pytest.mark.parametrize("name", ["juice-bottler", "paper-mill"])

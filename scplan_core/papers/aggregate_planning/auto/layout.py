@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from scplan_core.core.budget import Budget
-from scplan_core.solvers.highs import solve_program
+from scplan_core.solvers.highs import DEVEX, solve_program
 from scplan_core.solvers.program import Outcome, Program
 
 
@@ -62,13 +62,20 @@ class Layout:
 
 
 def solve_lp(program: Program, budget: Budget, basis: Any = None) -> Outcome:
-    """By dual simplex from a nearby LP's basis, or else by interior point, four times as fast."""
-    if basis is None:
-        solved = solve_program(program, budget, options={"solver": "ipm"})
-    else:  # Devex pricing: steepest-edge weights would have to be computed afresh each time
-        devex = {"simplex_dual_edge_weight_strategy": 1}
-        solved = solve_program(program, budget, basis=basis, options=devex)
-    return solved if solved.stop in ("optimal", "time_limit") else solve_program(program, budget)
+    """By dual simplex from a nearby LP's basis. Without one, or if it stalls, by interior point."""
+    # Devex pricing: steepest-edge weights would have to be computed afresh each time.
+    warm = {**DEVEX, "simplex_iteration_limit": _patience(program)}
+    attempts: list[tuple[Any, dict[str, Any]]] = [(basis, warm), (None, {"solver": "ipm"})]
+    for start, options in attempts[1:] if basis is None else attempts:
+        solved = solve_program(program, budget, basis=start, options=options)
+        if solved.stop in ("optimal", "time_limit"):
+            return solved
+    return solve_program(program, budget)
+
+
+def _patience(program: Program) -> int:
+    """Iterations from a basis. Nearly all take fewer; one that stalls takes five times as many."""
+    return 2000 + len(program.row_lower) // 5
 
 
 def _extended(table: np.ndarray, *fields: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -21,8 +21,8 @@ from scplan_core.papers.aggregate_planning.schema import SCHEMA
 
 # Instances are measured by their number of `ship` variables.
 SMALL, FEW_PLANTS = 3_000, 3
-SHARE_FOR_PLANS, SHARE_FOR_BOUNDS_BEFORE_A_WALK = 0.65, 0.3
-LARGEST_WALK_A_SECOND = {"front": 100, "one plan": 2_000}
+SHARE_FOR_PLANS, SHARE_FOR_BOUNDS_BEFORE_A_WALK, SHARE_FOR_BETTER_PLANS = 0.65, 0.3, 0.6
+LARGEST_WALK_A_SECOND = {"whole front": 100, "better plans": 750, "one plan": 2_000}
 
 
 def solve(job: Job) -> Solution:
@@ -43,19 +43,21 @@ def solve(job: Job) -> Solution:
 
 
 def _front(job: Job, idle: Point, budget: Budget) -> Solution:
-    points, proven = [idle], False
+    points, patterns, proven = [idle], {}, False
     floors: Floors = []
+    may_be_proven = _worth_walking(job, "whole front", budget)
     if not _is_small(job):
         spread = Spread(job)
         spread.front(job.settings.points, budget.share(SHARE_FOR_PLANS))
-        points = points + spread.points
-        share = SHARE_FOR_BOUNDS_BEFORE_A_WALK if _worth_walking(job, "front", budget) else 1
-        floors = [(math.inf, spread.bound)]
-        floors = raised_floors(job, points, spread.patterns, floors, budget.share(share))
-    if _worth_walking(job, "front", budget):
+        points, patterns = points + spread.points, spread.patterns
+        first = budget.share(SHARE_FOR_BOUNDS_BEFORE_A_WALK if may_be_proven else 1)
+        floors = raised_floors(job, points, patterns, [(math.inf, spread.bound)], first)
+    if _worth_walking(job, "better plans", budget):
         walk = Walk(job, points)
-        proven = walk.front(job.settings.points, budget)
+        share = 1 if may_be_proven else SHARE_FOR_BETTER_PLANS
+        proven = walk.front(job.settings.points, budget.share(share))
         points, floors = walk.points, [*floors, *((s.limit, s.bound) for s in walk.steps)]
+        floors = floors if proven else raised_floors(job, points, patterns, floors, budget)
     return front_solution(job, points, proven, floors)
 
 
