@@ -194,6 +194,7 @@ def peer_cost(seconds: float, path: Path) -> tuple[float, float]:
 def published(folder: str) -> list[Entry]:
     path = public_data() / folder
     table = pd.read_csv(path / "bks.csv").merge(pd.read_csv(path / "bks_crosscheck.csv"))
+    table = table.sort_values("customers", kind="stable")
     return [
         Entry(r.instance, path / r.file, r.solution_recomputed, r.bks) for r in table.itertuples()
     ]
