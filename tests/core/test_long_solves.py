@@ -40,6 +40,14 @@ def endless(instance):
     return m
 
 
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A job started in the background ignores Ctrl-C, and an endless solve would then hang."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
 @pytest.fixture
 def ctrl_c(monkeypatch):
     """Ctrl-C is pressed as soon as a plan is reported. Afterwards no thread of ours may be left."""
@@ -51,9 +59,7 @@ def ctrl_c(monkeypatch):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(Budget, "report", pressing)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
     for thread in threading.enumerate():
         if thread.name.startswith("scplan"):
             thread.join(120)
