@@ -244,7 +244,7 @@ def resumable(
         rows += run(left[first : first + together])
         write_text(unfinished, pd.DataFrame(rows).to_csv(index=False))
         print(f"{part}: {len(rows)} of {len(entries)}", file=sys.stderr)
-    table = pd.DataFrame(rows).set_index("instance").loc[[e.name for e in entries]].reset_index()
+    table = pd.DataFrame(rows)
     publish(f"location_routing_{part}", table)
     print(table.filter(like="above_").mean().round(3).add_prefix("mean ").to_string())
     unfinished.unlink()

@@ -26,6 +26,11 @@ def drawn(seed):
     return instance
 
 
+def least_cost_as_reliable(front, point):
+    least = point.objectives["reliability"] - 1e-9
+    return min(p.objectives["cost"] for p in front if p.objectives["reliability"] >= least)
+
+
 @pytest.mark.parametrize(("seed", "reading"), [(0, "paper"), (1, "corrected"), (2, "corrected")])
 def test_no_bound_on_the_way_passes_the_exact_front(seed, reading):
     instance = drawn(seed)
@@ -64,10 +69,8 @@ def test_a_front_that_is_not_walked_has_a_true_bound_on_every_plan(monkeypatch, 
     monkeypatch.setattr(method, "_is_small", lambda job: False)
     monkeypatch.setattr(method, "_worth_walking", lambda *_: False)
     for point in sc.solve(instance, time_limit=None).front:
-        reliability, cost = point.objectives["reliability"], point.objectives["cost"]
-        rivals = [p for p in exact if p.objectives["reliability"] >= reliability - 1e-9]
-        assert 0 < point.bound <= min(p.objectives["cost"] for p in rivals) * (1 + 1e-7)
-        assert point.gap == pytest.approx(1 - point.bound / cost)
+        assert 0 < point.bound <= least_cost_as_reliable(exact, point) * (1 + 1e-7)
+        assert point.gap == pytest.approx(1 - point.bound / point.objectives["cost"])
 
 
 def test_the_plans_of_a_walk_that_is_cut_short_get_true_bounds(monkeypatch):
@@ -83,8 +86,7 @@ def test_the_plans_of_a_walk_that_is_cut_short_get_true_bounds(monkeypatch):
     assert result.status == "feasible"
     assert result.value == pytest.approx(exact[0].objectives["cost"])
     for point in result.front:
-        least = point.objectives["reliability"] - 1e-9
-        best = min(p.objectives["cost"] for p in exact if p.objectives["reliability"] >= least)
+        best = least_cost_as_reliable(exact, point)
         assert 0.95 * best < point.bound <= best * (1 + 1e-7)
 
 

@@ -10,6 +10,8 @@ from scplan_core.core.budget import Budget
 from scplan_core.solvers.highs import DEVEX, solve_program
 from scplan_core.solvers.program import Outcome, Program
 
+FINAL = ("optimal", "time_limit")
+
 
 class Layout:
     """Hands out arrays of column and row numbers, and collects the coefficients between them."""
@@ -63,14 +65,13 @@ class Layout:
 
 def solve_lp(program: Program, budget: Budget, basis: Any = None) -> Outcome:
     """By dual simplex from a nearby LP's basis. Without one, or if it stalls, by interior point."""
-    # Devex pricing: steepest-edge weights would have to be computed afresh each time.
-    warm = {**DEVEX, "simplex_iteration_limit": _patience(program)}
-    attempts: list[tuple[Any, dict[str, Any]]] = [(basis, warm), (None, {"solver": "ipm"})]
-    for start, options in attempts[1:] if basis is None else attempts:
-        solved = solve_program(program, budget, basis=start, options=options)
-        if solved.stop in ("optimal", "time_limit"):
+    if basis is not None:  # Devex pricing: steepest-edge weights would have to be computed afresh
+        options = {**DEVEX, "simplex_iteration_limit": _patience(program)}
+        if (solved := solve_program(program, budget, basis=basis, options=options)).stop in FINAL:
             return solved
-    return solve_program(program, budget)
+    # From nothing, interior point is four times as fast as simplex.
+    solved = solve_program(program, budget, options={"solver": "ipm"})
+    return solved if solved.stop in FINAL else solve_program(program, budget)
 
 
 def _patience(program: Program) -> int:
